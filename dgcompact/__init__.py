@@ -1,0 +1,1 @@
+"""A quantum-corrected compact model of the double-gate MOSFET."""

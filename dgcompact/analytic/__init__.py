@@ -1,0 +1,1 @@
+"""The papers' closed forms that are not part of a SPICE module."""

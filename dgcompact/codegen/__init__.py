@@ -1,0 +1,1 @@
+"""Printers of the model, and the call to the Verilog-A compiler."""

@@ -1,0 +1,1 @@
+"""Extraction of a model card from measurements."""

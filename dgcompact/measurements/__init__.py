@@ -1,0 +1,1 @@
+"""Readers of measurement files: one a format, one tidy table."""

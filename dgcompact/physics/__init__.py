@@ -1,0 +1,1 @@
+"""Constants, bands and the description of a film."""

@@ -1,0 +1,1 @@
+"""Numerical references that the compact model is calibrated and checked against."""

@@ -1,0 +1,1 @@
+"""The ngspice adapter, model cards and testbenches."""
