@@ -1,0 +1,77 @@
+"""What the commands share: `--set` values and progress on stderr."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sized
+from typing import TypeVar
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from dgcompact.errors import DgcompactError
+from dgcompact.numbers import parse_number
+
+_Item = TypeVar("_Item")
+_LOG_INTERVAL = 5.0  # s between progress lines when stderr is a file or a pipe
+
+
+def parse_settings(settings: Iterable[str] | None) -> dict[str, float]:
+    """`["TSI=5n", "l=20n"]` as numbers under lower-case names."""
+    values: dict[str, float] = {}
+    for setting in settings or ():
+        name, equals, text = setting.partition("=")
+        name = name.strip().lower()
+        if not (equals and name.isidentifier()):
+            raise DgcompactError(f"--set {setting}: expected NAME=VALUE, such as --set tsi=5n.")
+        try:
+            value = parse_number(text)
+        except DgcompactError as error:
+            raise DgcompactError(f"--set {name}: {error}") from error
+        if values.setdefault(name, value) != value:
+            raise DgcompactError(f"--set gives {name} two different values; keep one.")
+    return values
+
+
+def progress(items: Iterable[_Item], description: str, total: int | None = None) -> Iterator[_Item]:
+    """Show a loop's progress: `for film in progress(films, "Solving"): ...`."""
+    if total is None and isinstance(items, Sized):
+        total = len(items)
+    with working(description, total) as advance:
+        for item in items:
+            yield item
+            advance()
+
+
+@contextlib.contextmanager
+def working(description: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+    """Show that a block is running. Call the function it gives after each of `total` steps."""
+    if not sys.stderr.isatty():
+        yield _log_progress(description, total)
+        return
+    with Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        redirect_stdout=False,
+    ) as bar:
+        task = bar.add_task(description, total=total)
+        yield lambda: bar.advance(task)
+        bar.update(task, total=1, completed=1)
+
+
+def _log_progress(description: str, total: int | None) -> Callable[[], None]:
+    print(f"{description} ...", file=sys.stderr, flush=True)
+    done, last_line = 0, time.monotonic()
+
+    def advance() -> None:
+        nonlocal done, last_line
+        done += 1
+        if time.monotonic() - last_line >= _LOG_INTERVAL:
+            last_line = time.monotonic()
+            count = f"{done} of {total}" if total else f"{done} done"
+            print(f"{description}: {count}", file=sys.stderr, flush=True)
+
+    return advance
