@@ -1,0 +1,71 @@
+"""One simulation, made ready for either the shared library or the program."""
+
+import re
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from dgcompact.errors import DgcompactError
+
+_ANALYSIS_CARD = re.compile(
+    r"^[ \t]*\.(?:op|dc|ac|tran|noise|tf|pz|sens|disto|sp)\b", re.IGNORECASE | re.MULTILINE
+)
+_CONTROL_BLOCK = re.compile(r"^[ \t]*\.control\b", re.IGNORECASE | re.MULTILINE)
+_QUIT = re.compile(r"\s*(?:quit|exit)(?:\s+0)?\s*", re.IGNORECASE)
+# ngspice's command language acts on these even between quotes.
+_UNQUOTABLE = re.compile(r"""['"`$!;\\{}\n\r]""")
+
+
+@dataclass(frozen=True)
+class Job:
+    """A netlist, the commands to run on it, and where and for how long."""
+
+    lines: tuple[str, ...]
+    commands: tuple[str, ...]
+    osdi: tuple[Path, ...]
+    folder: Path
+    timeout: float | None
+
+    def preamble(self, scratch: Path) -> list[str]:
+        """The commands that come before the netlist. Models get plain names in `scratch`."""
+        commands = ["set num_threads=1"]  # the stock 8 threads spin against each other
+        for index, model in enumerate(self.osdi):
+            alias = scratch / f"model{index}.osdi"
+            alias.symlink_to(model)
+            commands.append(f"osdi '{alias}'")
+        return commands
+
+
+def prepare(
+    netlist: object,
+    commands: Sequence[str],
+    osdi: Sequence[Path],
+    folder: Path | None,
+    timeout: float | None,
+) -> Job:
+    """Check the request. With no commands, the netlist's own analyses are run."""
+    text = str(netlist).removeprefix("\ufeff").replace("\r\n", "\n")
+    title, *body = text.split("\n")
+    # Quitting would discard the results before they are read.
+    lines = [title.strip() or "*", *("*" if _QUIT.fullmatch(line) else line for line in body)]
+    if not any(line.strip().lower() == ".end" for line in lines):
+        lines.append(".end")
+    steps = [line.strip() for command in commands for line in command.split("\n")]
+    if not steps and _ANALYSIS_CARD.search(text) and not _CONTROL_BLOCK.search(text):
+        steps = ["run"]
+    models = tuple(dict.fromkeys(Path(model).resolve() for model in osdi))
+    for model in models:
+        if not model.is_file():
+            raise DgcompactError(f"There is no model {model}. Make it with `dgcompact build`.")
+    place = Path(folder or ".").resolve()
+    if not place.is_dir():
+        raise DgcompactError(f"There is no folder {place} to simulate in.")
+    kept = tuple(step for step in steps if step and not _QUIT.fullmatch(step))
+    return Job(tuple(lines), kept, models, place, timeout)
+
+
+def scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    """A temporary folder whose name an ngspice command can hold."""
+    usable = not _UNQUOTABLE.search(tempfile.gettempdir())
+    return tempfile.TemporaryDirectory(prefix="dgcompact-", dir=None if usable else "/tmp")
