@@ -12,7 +12,7 @@ _MIL = 25.4e-6  # m
 
 NUMBER = re.compile(
     r"(?P<digits>[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed](?P<exponent>[+-]?[0-9]{1,4}))?"
-    r"(?P<suffix>meg|mil|[tgkmuµμnpfa])?(?:[^\W\d_]|°)*",
+    r"(?P<suffix>meg|mil|[tgkmuµμnpfa])?[a-zΩ°]*",
     re.IGNORECASE,
 )
 

@@ -12,7 +12,7 @@ INSTALL_NGSPICE = (
 )
 
 _FAILURE = re.compile(
-    r"^(?:fatal|error|internal error|doanalyses:|pperror|osdi\((?:fatal|err)\))"
+    r"^(?:(?:fatal|error)\b(?!\s*=)|internal error|doanalyses:|pperror|osdi\((?:fatal|err)\))"
     r"|simulation\(s\) aborted|simulation interrupted|no such command available"
     r"|^parameter \S+ is out of bounds|^\.?meas\w* .* failed!|there aren't any circuits loaded",
     re.IGNORECASE,

@@ -1,7 +1,7 @@
 """Checks of the outside tools, each by really using it."""
 
-import re
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path

@@ -71,9 +71,9 @@ def test_a_netlist_may_bring_its_own_analysis(run, leaky, own):
     assert analysis["i(v1)"][0] == pytest.approx(-1e-3)
 
 
-def test_a_measurement_is_one_number(run):
-    commands = ["tran 1n 10n", "meas tran half when v(a)=0.5"]
-    assert run("t\nv1 a 0 pwl(0 0 10n 1)", commands)["half"] == pytest.approx([5e-9])
+def test_a_measurement_is_one_number_whatever_its_name(run):
+    commands = ["tran 1n 10n", "meas tran error when v(a)=0.5"]
+    assert run("t\nv1 a 0 pwl(0 0 10n 1)", commands)["error"] == pytest.approx([5e-9])
 
 
 @pytest.mark.parametrize(
