@@ -1,0 +1,161 @@
+"""Lines to cells, and cells to numbers."""
+
+import csv
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from dgcompact.arrays import Array
+from dgcompact.errors import DgcompactError
+from dgcompact.measurements.blocks import MAX_COLUMNS, Cells, Column
+from dgcompact.measurements.text import shown
+from dgcompact.measurements.units import Unit, power_of_ten, split_quantity, suffix_unit
+
+BLANKS = " "  # the separator that stands for any run of white space
+_SAMPLED_ROWS = 1000
+_SPACED_UNIT = re.compile(r"(?<=[\d.]) (?=[munpfµμ]?[VAFs](?:\s|$))", re.IGNORECASE)
+# The last form is a reading that the analyser flagged: compliance, oscillation or overflow.
+_NO_READING = re.compile(
+    r"|-+|\*+|\?|[-+]?(?:nan|inf(?:inity)?|1\.#\w+)|n/?a|null|none|#[a-z/0]+[!?]?"
+    r"|over(?:flow|load|range)?|ovfl?|o\.?l\.?|[ctxv] +[-+.\d].*",
+    re.IGNORECASE,
+)
+_GROUPED = re.compile(
+    r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?(?![\d.,eE])"
+)
+_SURE_MARK = {
+    mark: re.compile(
+        rf"(?<![\d.,])(?:0?\{mark}\d+|[\d.,]*\d\{mark}(?:\d\d?|\d{{4,}}|\d+[eE][-+]?\d+))$"
+    )
+    for mark in ".,"
+}
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    """The cells of a line, trimmed, without the empty ones at its end."""
+    if separator == BLANKS:
+        if '"' in line:
+            return [a or b for a, b in re.findall(r'"([^"]*)"|(\S+)', line)]
+        return _SPACED_UNIT.sub("", line).split()
+    if '"' in line:
+        try:
+            parts = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            parts = line.split(separator)
+    else:
+        parts = line.split(separator)
+    cells = [part.strip() for part in parts]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell holds a number, with or without a unit."""
+    quantity = split_quantity(_GROUPED.sub("1", cell, count=1))
+    return quantity is not None and len(quantity[1]) <= len("mA/um")
+
+
+def make_columns(
+    headers: Sequence[str], rows: Sequence[str], lines: Sequence[int], separator: str
+) -> list[Column]:
+    """Cut the data lines `rows`, which stand at `lines` in the file, into columns."""
+    width = len(headers)
+    if width > MAX_COLUMNS:
+        raise DgcompactError(f"line {lines[0]} has more than {MAX_COLUMNS:,} columns.")
+    numbers = _plain_numbers(rows, separator)
+    if numbers is not None and numbers.shape == (len(rows), width):
+        return [Column(header, numbers[:, k], k + 1) for k, header in enumerate(headers)]
+    texts: list[str] = []
+    for row, line in zip(rows, lines, strict=True):
+        cells = split_line(row, separator)
+        # Between blanks an empty cell leaves no trace, so a short row cannot be placed.
+        if len(cells) > width or (len(cells) < width and separator == BLANKS):
+            raise DgcompactError(
+                f"line {line} has {len(cells)} values where {width} are expected: {shown(row)}. "
+                "Repair or delete the line."
+            )
+        texts += cells
+        texts += [""] * (width - len(cells))
+    if len(texts) > 0 and separator != BLANKS and len(rows[-1]) < len(rows[0]):
+        _refuse_cut_row(rows, lines, separator, width)
+    mark = _decimal_mark(texts[: _SAMPLED_ROWS * width], separator)
+    return [
+        Column(header, Cells(texts[k::width], lines, mark), k + 1)
+        for k, header in enumerate(headers)
+    ]
+
+
+def _refuse_cut_row(rows: Sequence[str], lines: Sequence[int], separator: str, width: int) -> None:
+    """A last row that alone lacks separators was cut off, perhaps in the middle of a number."""
+    if rows[-1].count(separator) < width - 1 <= min(row.count(separator) for row in rows[:-1]):
+        raise DgcompactError(
+            f"line {lines[-1]} is cut short: {shown(rows[-1])}. Repair or delete the line."
+        )
+
+
+def _plain_numbers(rows: Sequence[str], separator: str) -> Array | None:
+    """The quick way, for rows of bare numbers with decimal points."""
+    delimiter = None if separator == BLANKS else separator
+    try:
+        return np.loadtxt(rows, delimiter=delimiter, comments=None, ndmin=2, quotechar='"')
+    except ValueError:
+        return None
+
+
+def _decimal_mark(cells: Sequence[str], separator: str) -> str:
+    """The mark that settles a cell such as 1,234: '.', ',' or '' if the table uses both."""
+    numbers = [cell.rstrip("VAFsmunpfµμ ") for cell in cells if len(cell) < 40 and is_number(cell)]
+    marks = [mark for mark, sure in _SURE_MARK.items() if any(map(sure.search, numbers))]
+    if marks:
+        return marks[0] if len(marks) == 1 else ""
+    return "," if separator != "," and not any("." in cell for cell in numbers) else "."
+
+
+def read_cells(cells: Cells, header: str, kind: str, exponent: int) -> tuple[Array, Unit | None]:
+    """Values in SI units, and the cells' own unit. `exponent` serves for cells without one."""
+    multiplier, divisor = power_of_ten(exponent)
+    if cells.decimal_mark:
+        joined = "\n".join(cells.texts)
+        if ("," if cells.decimal_mark == "." else ".") not in joined and "_" not in joined:
+            try:
+                values = np.array(joined.replace(",", ".").split("\n"), dtype=np.float64)
+                return values * multiplier / divisor, None
+            except ValueError:
+                pass
+    known: dict[str, float] = {}
+    found = None
+    for text, line in zip(cells.texts, cells.lines, strict=True):
+        if text in known:
+            continue
+        quantity = split_quantity(_without_grouping(text, cells.decimal_mark))
+        unit = suffix_unit(quantity[1]) if quantity else None
+        if quantity and unit and unit.kind in ("", kind) and not unit.per_area:
+            up, down = power_of_ten(unit.exponent) if quantity[1] else (multiplier, divisor)
+            known[text] = quantity[0] * up / down
+            found = unit if unit.kind else found
+        elif _NO_READING.fullmatch(text):
+            known[text] = np.nan
+        else:
+            raise DgcompactError(
+                f"{cells.place} {line}: {shown(text)} in column {shown(header)} is not a number in "
+                f"{ {'v': 'volts', 'i': 'amperes', 'c': 'farads'}.get(kind, 'its unit') }"
+                f"{'' if cells.decimal_mark else ', or mixes decimal points and commas'}. "
+                "Repair or empty the cell."
+            )
+    return np.array([known[text] for text in cells.texts]), found
+
+
+def _without_grouping(text: str, decimal_mark: str) -> str:
+    """Drop thousands separators. A cell that could be read both ways comes back as no number."""
+    match = _GROUPED.match(text)
+    if not match:
+        return text
+    mark = match[1]
+    if mark in ".," and not match[2] and match[0].count(mark) == 1:
+        if not decimal_mark:
+            return "?" + text
+        if mark == decimal_mark:
+            return text
+    return match[0].replace(mark, "") + text[match.end() :]

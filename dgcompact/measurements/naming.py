@@ -1,0 +1,208 @@
+"""One block's columns under tidy names, in SI units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dgcompact.arrays import Array
+from dgcompact.errors import DgcompactError
+from dgcompact.measurements.blocks import Block, Cells, Column
+from dgcompact.measurements.cells import read_cells
+from dgcompact.measurements.names import Meaning, kind_by_look, recognise, split_unit
+from dgcompact.measurements.table import RESPONSES
+from dgcompact.measurements.text import shown
+from dgcompact.measurements.units import kelvin_offset, parse_unit, power_of_ten
+
+# Instruments report an overflow as 7e22 or 9.91e37 (Keithley), 1.99999e101 or 9.91e307 (Keysight).
+_OVERFLOW = 1e15
+_STATED_RANK = 100  # a value from the set-up yields to any recorded column
+
+
+@dataclass
+class NamedBlock:
+    """`used` holds the tidy names whose --column flag found its header in this block.
+
+    `unplaced` holds the columns that look like a voltage or a current but got no name.
+    """
+
+    values: dict[str, Array] = field(default_factory=dict)
+    compliance: dict[str, float] = field(default_factory=dict)
+    per_width: set[float] = field(default_factory=set)
+    used: set[str] = field(default_factory=set)
+    unplaced: list[Column] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def name_block(block: Block, mapping: Mapping[str, str], bias: Mapping[str, float]) -> NamedBlock:
+    """Apply the user's mapping, then the usual spellings, then the user's biases."""
+    named = NamedBlock()
+    stated = [Column(h, np.broadcast_to(v, block.rows)) for h, v in block.stated.items()]
+    candidates = _candidates(block.columns + stated, mapping, named)
+    _settle_unnamed_terminals(candidates, bias, named.notes)
+    placed = {column.header for options in candidates.values() for column, _ in options}
+    named.unplaced = [
+        column
+        for column in block.columns + stated
+        if column.header not in placed
+        and kind_by_look(column.header)
+        and (isinstance(column.data, Cells) or column.data.any())
+    ]
+    meanings: dict[str, Meaning] = {}
+    for name, options in candidates.items():
+        best = min(meaning.rank for _, meaning in options)
+        (column, meaning), *rivals = [option for option in options if option[1].rank == best]
+        values = _si_values(column, meaning, named)
+        if values is None:
+            continue
+        for rival, other in rivals:
+            again = _si_values(rival, other, named)
+            if again is not None and not np.allclose(values, again, 1e-6, 0, equal_nan=True):
+                raise DgcompactError(
+                    f"both {describe(column)} and {describe(rival)} could be {name}. "
+                    f"Choose one, as in --column {name}={column.number or column.header}."
+                )
+        named.values[name], meanings[name] = values, meaning
+    _apply_bias(named, bias, block.rows)
+    _refer_to_ground(named, meanings)
+    _name_limits(block, candidates, named)
+    return named
+
+
+def describe(column: Column) -> str:
+    """A column as messages name it."""
+    if not column.number:
+        return shown(column.header)
+    return f"{column.number} {shown(column.header)}" if column.header else str(column.number)
+
+
+def _candidates(
+    columns: list[Column], mapping: Mapping[str, str], named: NamedBlock
+) -> dict[str, list[tuple[Column, Meaning]]]:
+    candidates: dict[str, list[tuple[Column, Meaning]]] = {}
+    taken = set()
+    for name, wanted in mapping.items():
+        for column in _find(columns, wanted):
+            unit = parse_unit(split_unit(column.header)[1])
+            meaning = Meaning(name, unit, rank=0 if column.number else _STATED_RANK)
+            candidates.setdefault(name, []).append((column, meaning))
+            taken.add(id(column))
+            named.used.add(name)
+    for column in columns:
+        found = recognise(column.alias or column.header)
+        if not found or id(column) in taken or found.name in named.used:
+            continue
+        if not column.number:
+            if found.name[0] != "v":
+                continue
+            found = replace(found, rank=found.rank + _STATED_RANK)
+        candidates.setdefault(found.name, []).append((column, found))
+    return candidates
+
+
+def _find(columns: list[Column], wanted: str) -> list[Column]:
+    """The columns with this header, in any letter case and with or without its unit, or number."""
+    key = wanted.strip().casefold()
+    return (
+        [column for column in columns if column.header == wanted]
+        or [column for column in columns if column.header.casefold() == key]
+        or [column for column in columns if split_unit(column.header)[0].casefold() == key]
+        or [column for column in columns if column.number and str(column.number) == key]
+    )
+
+
+def _settle_unnamed_terminals(
+    candidates: dict[str, list[tuple[Column, Meaning]]], bias: Mapping[str, float], notes: list[str]
+) -> None:
+    """Place a lone back gate, and a current or capacitance that names no terminal."""
+    known = candidates.keys() | bias.keys()
+    if "vg2" in candidates and "vg" not in known:
+        notes.append("The back gate is the only gate and was read as vg; --bias vg=0 makes it vg2.")
+        for old, new in (("vg2", "vg"), ("ig2", "ig")):
+            if old in candidates and new not in candidates:
+                candidates[new] = candidates.pop(old)
+        known.add("vg")
+    for bare, name, needs in (("i", "id", {"vg", "vd"}), ("c", "cgg", {"vg"})):
+        options = candidates.pop(bare, None)
+        if options and needs <= known and name not in known:
+            candidates[name] = options
+            notes.append(f"Column {shown(options[0][0].header)} was read as {name}.")
+
+
+def _si_values(column: Column, meaning: Meaning, named: NamedBlock) -> Array | None:
+    header, kind, unit = shown(column.header), meaning.name[0], meaning.unit
+    if meaning.name == "temp":
+        return _kelvin(column, named.notes)
+    if unit and (unit.kind != kind or unit.per_area):
+        problem = (
+            "is per area" if unit.per_area else f"has a unit that does not suit {meaning.name}"
+        )
+        if meaning.name in named.used:
+            raise DgcompactError(f"column {header} {problem}. Give it in V, A or F.")
+        named.notes.append(f"Column {header} {problem}; left out.")
+        return None
+    exponent = unit.exponent if unit else 0
+    if isinstance(column.data, Cells):
+        values, own_unit = read_cells(column.data, column.header, kind, exponent)
+        unit = own_unit or unit
+    else:
+        multiplier, divisor = power_of_ten(exponent)
+        values = column.data * multiplier / divisor
+    if unit and unit.per_width:
+        named.per_width.add(unit.per_width)
+    if meaning.remark:
+        named.notes.append(f"Column {header} {meaning.remark}; it was read as it stands.")
+    # The test allows for the unit, so that 7e22 in a column of nanoamperes is still caught.
+    overflow = np.abs(values) > _OVERFLOW * 10.0 ** min(exponent, 0)
+    if overflow.any():
+        named.notes.append(f"Overflow marks in column {header} were left out.")
+    return np.where(overflow, np.nan, values)
+
+
+def _kelvin(column: Column, notes: list[str]) -> Array | None:
+    offset = kelvin_offset(split_unit(column.header)[1])
+    if offset is None and column.header != "temp":  # the tidy name is in kelvin
+        notes.append(f"Column {shown(column.header)} has no unit (K or C); left out.")
+        return None
+    data = column.data
+    values = read_cells(data, column.header, "", 0)[0] if isinstance(data, Cells) else data
+    return np.where(np.abs(values) < _OVERFLOW, values + (offset or 0.0), np.nan)
+
+
+def _apply_bias(named: NamedBlock, bias: Mapping[str, float], rows: int) -> None:
+    for name, value in bias.items():
+        if name not in named.values:
+            named.values[name] = np.full(rows, value)
+        elif not np.allclose(named.values[name], value):
+            named.notes.append(f"The file gives {name} itself, so --bias {name} was not applied.")
+
+
+def _refer_to_ground(named: NamedBlock, meanings: dict[str, Meaning]) -> None:
+    """Turn Vgs, Vsd and their like into voltages with one reference."""
+    voltages = {name: m for name, m in meanings.items() if name[0] == "v" and name != "vs"}
+    reverse = [name for name, meaning in voltages.items() if meaning.reverse]
+    absolute = [name for name, meaning in voltages.items() if not meaning.from_source]
+    if reverse and absolute and "vs" not in named.values and named.values.keys() & set(RESPONSES):
+        label = f"Vs{reverse[0][1:]}"
+        raise DgcompactError(
+            f"{label} is measured from the source but {absolute[0]} is not, and the source voltage "
+            f"is not stated. Give it, as in --bias vs=1.8; or, if {label} is just the terminal's "
+            f"voltage, say --column {reverse[0]}={label}."
+        )
+    for name, meaning in meanings.items():
+        if meaning.reverse and reverse:
+            named.values[name] = 0.0 - named.values[name]
+            named.notes.append(f"{name} is minus the file's {name[0].upper()}s{name[1:]}.")
+        if meaning.from_source and "vs" in named.values:
+            named.values[name] = named.values[name] + named.values["vs"]
+
+
+def _name_limits(
+    block: Block, candidates: dict[str, list[tuple[Column, Meaning]]], named: NamedBlock
+) -> None:
+    names = {c.header.casefold(): name for name, found in candidates.items() for c, _ in found}
+    for header, limit in block.limits.items():
+        meaning = recognise(header)
+        name = names.get(header.casefold(), meaning.name if meaning else "")
+        if f"i{name[1:]}" in named.values:
+            named.compliance[f"i{name[1:]}"] = limit

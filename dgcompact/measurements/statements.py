@@ -1,0 +1,92 @@
+"""Biases, temperature and geometry stated in words, as in `Vd = 50 mV, T = 300 K`."""
+
+import re
+from collections.abc import Iterator
+
+from dgcompact.measurements.names import letters, recognise, split_unit
+from dgcompact.measurements.units import (
+    NUMBER,
+    ZERO_CELSIUS,
+    kelvin_offset,
+    length_unit,
+    parse_unit,
+    parse_value,
+    split_quantity,
+)
+
+_LONGEST_LINE = 2000
+# As a Celsius figure this would be past the limit of nearly every probe station.
+_SURELY_KELVIN = 250.0
+STATEMENT = re.compile(
+    r"(?<![^\W_])(?P<name>(?:(?:(?:top|back|bottom|front) )?(?:gate|drain|source|substrate|bulk|body)"
+    r"(?:[- ]source)? )?[^\W\d_]\w{0,20})"
+    rf"\s*(?:[(\[](?P<unit>[^()\[\]]{{1,8}})[)\]])?\s*[=:]\s*(?P<value>{NUMBER})"
+    r"(?: ?(?P<suffix>(?:°|º|deg ?)?[^\W\d_]{1,7}|℃)(?!\w|\s*[=:]))?",
+    re.IGNORECASE,
+)
+_RANGE_GOES_ON = re.compile(r"\s*(?:to\b|\.\.|…|[-~:,;/&]\s*[-+]?\.?\d|and\s+[-+.\d])", re.I)
+_GEOMETRY = {"l": "l", "lg": "l", "length": "l", "w": "w", "wg": "w", "width": "w"}
+_COUNTS = ("nfin", "nf", "m")
+_POLARITIES = {
+    **dict.fromkeys(("1", "+1", "n", "nch", "nmos", "nfet", "negative"), 1.0),
+    **dict.fromkeys(("-1", "p", "pch", "pmos", "pfet", "positive"), -1.0),
+}
+
+
+def statements(line: str) -> Iterator[tuple[str, str, str]]:
+    """Each name, number and unit of a line. A range or a list states no single value."""
+    line = line[:_LONGEST_LINE]
+    for match in STATEMENT.finditer(line):
+        suffix = match["suffix"] or ""
+        if suffix.lower() in ("to", "and") or _RANGE_GOES_ON.match(line, match.end()):
+            continue
+        name, unit = match["name"], match["unit"] or ""
+        head, _, tail = name.rpartition("_")
+        if length_unit(tail):
+            name, unit = head, tail
+        elif not recognise(name) or split_unit(name)[1]:
+            name, unit = split_unit(name)[0], unit or split_unit(name)[1]
+        yield name, match["value"], suffix if _is_unit(suffix) else unit
+
+
+def _is_unit(text: str) -> bool:
+    known = parse_value("1" + text) or length_unit(text) or kelvin_offset(text) is not None
+    return bool(text and known)
+
+
+def biases(line: str) -> list[tuple[str, float]]:
+    """The terminal voltages that a line states, by the file's own names."""
+    found = []
+    for name, number, unit in statements(line):
+        meaning, electrical = recognise(name), parse_unit(unit)
+        if meaning and meaning.name[0] == "v" and (not electrical or electrical.kind == "v"):
+            value = parse_value(number + unit)
+            if value is not None:
+                found.append((name, value))
+    return found
+
+
+def temperature(name: str, value: str, *, celsius: bool = False) -> float | None:
+    """Kelvin, if this setting is a temperature. `celsius`: the format's own unit is Celsius."""
+    quantity = split_quantity(value.replace("deg ", "deg"))
+    if letters(name) not in ("t", "temp", "temperature") or not quantity:
+        return None
+    number, offset = quantity[0], kelvin_offset(quantity[1])
+    if offset is None and not quantity[1] and letters(name) != "t":
+        offset = 0.0 if number >= _SURELY_KELVIN else ZERO_CELSIUS if celsius else None
+    return None if offset is None or number + offset <= 0 else number + offset
+
+
+def device_facts(settings: dict[str, str]) -> dict[str, float]:
+    """Geometry and polarity among settings whose lengths are in metres or carry a unit."""
+    facts = {}
+    for name, text in settings.items():
+        key, quantity = letters(name.rpartition(".")[2]), split_quantity(text)
+        value = parse_value(text)
+        if quantity and quantity[1] != "m" and (metres := length_unit(quantity[1])):
+            value = quantity[0] * metres
+        if key in ("type", "polarity") and text.strip().lower() in _POLARITIES:
+            facts["polarity"] = _POLARITIES[text.strip().lower()]
+        elif value is not None and value > 0 and (key in _GEOMETRY or key in _COUNTS):
+            facts[_GEOMETRY.get(key, key)] = value
+    return facts
