@@ -51,8 +51,9 @@ def compile_veriloga(
     if not re.fullmatch(r"\w[\w.-]*", name, re.ASCII):
         raise DgcompactError(f"{name!r} cannot name a module; use letters, digits and `_`.")
     compiler = find_compiler()
-    options = [*_PORTABLE, *(f"-D{define}" for define in defines)]
-    identity = repr((source, name, options, compiler_version(compiler), platform.machine()))
+    # The compiler's own -D drops a macro that has a value.
+    source = "".join(f"`define {define.replace('=', ' ', 1)}\n" for define in defines) + source
+    identity = repr((source, name, _PORTABLE, compiler_version(compiler), platform.machine()))
     digest = hashlib.sha256(identity.encode())
     for folder in includes:
         for file in sorted(path for path in folder.rglob("*") if path.is_file()):
@@ -61,7 +62,7 @@ def compile_veriloga(
     osdi, log = entry / f"{name}.osdi", entry / "compiler.log"
     if fresh or not (osdi.is_file() and log.is_file()):
         search = [f"-I{folder.resolve()}" for folder in includes]
-        _compile([str(compiler), *options, *search], source, osdi, log)
+        _compile([str(compiler), *_PORTABLE, *search], source, osdi, log)
     remarks = log.read_text(encoding="utf-8")
     if re.search(r"^warning", remarks, re.MULTILINE):
         warnings.warn(f"Compiling {name}.va:\n{remarks}", CompilerWarning, stacklevel=2)

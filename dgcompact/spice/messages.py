@@ -53,9 +53,9 @@ def check_output(output: str) -> None:
             f"This ngspice has no OSDI, so it cannot load compiled models. {INSTALL_NGSPICE}",
             output,
         )
-    if re.search(r"only supports OSDI|supports OSDI v|unknown OSDI version", output, re.IGNORECASE):
+    if re.search(r"NGSPICE (?:only )?supports .*OSDI v", output):
         raise SimulationError(
-            f"This ngspice has too old an OSDI for the compiled models. {INSTALL_NGSPICE}", output
+            f"This ngspice cannot load the model's OSDI version. {INSTALL_NGSPICE}", output
         )
     raise failure(output)
 

@@ -70,7 +70,10 @@ class RepairedNgspice(NgSpiceShared):
         try:
             check_output(self.stdout)
         except DgcompactError:
-            check_output("\n".join(self.transcript))  # an earlier warning may hold the cause
+            # The cause may be an earlier warning, or a line held back for want of a newline.
+            if not status:
+                self._ngspice_shared.ngSpice_Command(b"echo")
+            check_output("\n".join(self.transcript))
         if status:
             raise failure("\n".join(self.transcript))
 

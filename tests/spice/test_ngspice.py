@@ -3,6 +3,7 @@
 import logging
 import os
 import shutil
+import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
@@ -157,6 +158,16 @@ def test_ngspice_39_runs_plain_circuits_and_explains_why_not_ours(ngspice39, lea
     assert result["v(b)"][0] == pytest.approx(3)
     with pytest.raises(SimulationError, match=r"has no OSDI.*44 or newer"):
         simulate(bench(), ["op"], [leaky])
+
+
+def test_a_model_of_an_osdi_version_that_ngspice_lacks_gets_the_remedy(run, tmp_path):
+    # The smallest file that ngspice reads a version from; no compiler at hand makes a refused one.
+    symbols = ["OSDI_VERSION_MAJOR", "OSDI_VERSION_MINOR"]
+    assembly = ".data\n" + "".join(f".globl {name}\n{name}: .long 0\n" for name in symbols)
+    subprocess.run(["as", "-o", "v.o"], input=assembly.encode(), cwd=tmp_path, check=True)
+    subprocess.run(["ld", "-shared", "v.o", "-o", "v.osdi"], cwd=tmp_path, check=True)
+    with pytest.raises(SimulationError, match=r"OSDI version.*44 or newer"):
+        run(bench(), ["op"], [tmp_path / "v.osdi"])
 
 
 def divider(leaky, card=""):
