@@ -26,6 +26,11 @@ class Valley:
         """q g md kT / (pi hbar^2): the charge scale of one subband, C/m^2."""
         return Q * self.degeneracy * self.dos_mass * M0 * KB * temp / (math.pi * HBAR**2)
 
+    def bulk_density(self, temp: float) -> float:
+        """The valley's effective density of states in bulk silicon, m^-3."""
+        wavenumber = math.sqrt(self.confinement_mass * M0 * KB * temp / (2 * math.pi * HBAR**2))
+        return self.subband_charge(temp) / Q * wavenumber
+
 
 _LONGITUDINAL, _TRANSVERSE = 0.916, 0.19
 _GAMMA1, _GAMMA2, _GAMMA3 = 4.285, 0.339, 1.446  # Luttinger parameters of silicon
@@ -59,13 +64,8 @@ VALLEYS: dict[tuple[int, int], tuple[Valley, ...]] = {
 
 def bulk_density_of_states(polarity: int, temp: float) -> float:
     """Nc or Nv in m^-3, from the same valleys as the subbands, so that thick films agree."""
-    wavenumber = math.sqrt(M0 * KB * temp / (2 * math.pi * HBAR**2))
     return sum(
-        valley.subband_charge(temp)
-        / Q
-        * wavenumber
-        * math.sqrt(valley.confinement_mass)
-        * math.exp(-valley.offset / thermal_voltage(temp))
+        valley.bulk_density(temp) * math.exp(-valley.offset / thermal_voltage(temp))
         for valley in VALLEYS[polarity, 100]
     )
 

@@ -1,0 +1,1 @@
+"""Fits the cores' coefficients to the reference solver."""

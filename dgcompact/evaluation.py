@@ -1,0 +1,138 @@
+"""The compact model on NumPy arrays."""
+
+import warnings
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from dgcompact.arrays import Array
+from dgcompact.device import ROOM_TEMPERATURE, Device
+from dgcompact.errors import DgcompactError
+from dgcompact.model.program import Expr
+
+_HEAT_STEPS, _HEAT_TOLERANCE = 50, 1e-9  # K
+
+
+class Evaluation:
+    """Currents, charges and their derivatives, each computed when it is first read.
+
+    Currents flow into the terminals. Arrays with leading terminal axes are in the order of
+    `terminals`: d, g, s, then b or g2. Derivatives are at a fixed device temperature.
+    """
+
+    def __init__(self, device: Device, voltages: dict[str, Array], temp: float) -> None:
+        self._model = device._model(temp)
+        for check in self._model.failed_checks():
+            warnings.warn(f"{device.module}: {check.message}", stacklevel=3)
+        self._program = self._model.program
+        self._count = device["m"]
+        self.terminals: tuple[str, ...] = self._program.terminals
+        self._shape = voltages["s"].shape
+        self._inputs = {
+            name: (voltages[node] - voltages["s"]).ravel()
+            if node in voltages
+            else np.zeros(voltages["s"].size)
+            for name, node in self._program.probes.items()
+        }
+        if device["rth"] > 0:
+            self._balance_heat()
+
+    def _balance_heat(self) -> None:
+        for _ in range(_HEAT_STEPS):
+            heat = self._model.run(self._inputs, ["heat_flow"], gradients=True)
+            row = list(self._program.probes).index("rise")
+            cooling = self._model.setup["width"] / self._model.setup["rth"]
+            step = heat["heat_flow"] / np.maximum(heat["d_heat_flow"][row], cooling / 4)
+            self._inputs["rise"] -= step
+            if np.all(np.abs(step) <= _HEAT_TOLERANCE * (1 + self._inputs["rise"])):
+                return
+        raise DgcompactError("Self-heating does not settle at this bias: lower rth.")
+
+    def _on_terminals(self, branches: dict[tuple[str, str], Expr], gradients: bool) -> Array:
+        """Sum branch quantities into the terminals: [terminal, (voltage,) point...]."""
+        sign = sp.Symbol("polarity")
+        variables = {nodes: str(expr / sign) for nodes, expr in branches.items()}
+        values = self._model.run(self._inputs, list(variables.values()), gradients)
+        place = self.terminals.index
+        size = len(self.terminals)
+        total = np.zeros((size, size if gradients else 1, int(np.prod(self._shape))))
+        for (first, second), name in variables.items():
+            value = np.zeros(total.shape[1:]) if gradients else values[name]
+            for row, node in enumerate(self._program.probes.values()):
+                if gradients and node in self.terminals:
+                    value[place(node)] = values[f"d_{name}"][row]
+                    value[place("s")] -= values[f"d_{name}"][row]
+            total[place(first)] += value
+            total[place(second)] -= value
+        total *= self._count * self._model.setup["polarity"]
+        return total.reshape((size,) * (1 + gradients) + self._shape)
+
+    @property
+    def _charge_branches(self) -> dict[tuple[str, str], Expr]:
+        return {(node, "s"): charge for node, charge in self._program.charges.items()}
+
+    @cached_property
+    def currents(self) -> Array:
+        """[terminal, ...] in amperes."""
+        return self._on_terminals(self._program.currents, gradients=False)
+
+    @cached_property
+    def charges(self) -> Array:
+        """[terminal, ...] in coulombs; they sum to zero."""
+        return self._on_terminals(self._charge_branches, gradients=False)
+
+    @cached_property
+    def conductances(self) -> Array:
+        """[i, j, ...] is d(current i) / d(voltage j), in siemens."""
+        return self._on_terminals(self._program.currents, gradients=True)
+
+    @cached_property
+    def capacitances(self) -> Array:
+        """[i, j, ...] is d(charge i) / d(voltage j), in farads: mostly negative for i != j."""
+        return self._on_terminals(self._charge_branches, gradients=True)
+
+    @cached_property
+    def outputs(self) -> dict[str, Array]:
+        """The operating-point outputs of the module, such as `gm`, `vth` and `ft`."""
+        values = self._model.run(self._inputs, list(self._program.outputs))
+        return {name: value.reshape(self._shape) for name, value in values.items()}
+
+    @property
+    def id(self) -> Array:
+        """Current into the drain, A."""
+        return self.currents[0]
+
+    @property
+    def ig(self) -> Array:
+        """Current into the gate, A."""
+        return self.currents[1]
+
+    @property
+    def cgg(self) -> Array:
+        """d(Qg)/d(Vg) of terminal g, F."""
+        return self.capacitances[1, 1]
+
+
+def evaluate(
+    device: Device,
+    vg: ArrayLike,
+    vd: ArrayLike,
+    vs: ArrayLike = 0.0,
+    vg2: ArrayLike | None = None,
+    *,
+    temp: float = ROOM_TEMPERATURE,
+) -> Evaluation:
+    """The model at terminal voltages that broadcast together. `temp` is in kelvin.
+
+    Gate 2 of `dgasym` follows `vg` unless `vg2` is given.
+    """
+    if vg2 is not None and device.module == "dgsym":
+        raise DgcompactError("dgsym has one gate terminal: leave out vg2, or use dgasym.")
+    try:
+        arrays = [np.asarray(v, dtype=float) for v in (vd, vg, vs, vg if vg2 is None else vg2)]
+        voltages = dict(zip(("d", "g", "s", "g2"), np.broadcast_arrays(*arrays), strict=True))
+    except ValueError as error:
+        raise DgcompactError(f"The voltages must be numbers that broadcast: {error}") from None
+    return Evaluation(device, voltages, temp)

@@ -1,0 +1,65 @@
+"""The two modules, assembled from one core each and the effects that they share."""
+
+from functools import cache
+
+import sympy as sp
+
+from dgcompact.errors import DgcompactError
+from dgcompact.model import channel, operating_point, self_heating, setup, sym_classical
+from dgcompact.model.gidl import gidl
+from dgcompact.model.mobility import mobility
+from dgcompact.model.noise import noise
+from dgcompact.model.overlap import overlap
+from dgcompact.model.program import Gate, Program
+from dgcompact.model.resistance import series_resistance
+from dgcompact.model.velocity_saturation import velocity_saturation
+
+MODULES = ("dgsym", "dgasym")
+
+
+def _tied_core(m: Program) -> None:
+    with m.when(m.qmmod < 4):
+        sym_classical.core(m)
+
+
+def _independent_core(m: Program) -> None:
+    m.refuse(sp.Eq(m.qmmod, 2), "qmmod=2 has no asymmetric form: use qmmod=0, 1 or 3.")
+    # Each core goes here under its own condition: `with m.when(m.qmmod < 2): ...core(m)`.
+    channel.partition_between_gates(m)
+
+
+@cache
+def program(module: str) -> Program:
+    """The equations of `dgsym` or `dgasym`."""
+    if module == "dgsym":
+        summary = "double-gate MOSFET with tied, equal gates. Terminal b carries no current."
+        m = Program(module, summary, ("d", "g", "s", "b"), (Gate("g", "", 2),))
+    elif module == "dgasym":
+        summary = "double-gate MOSFET with asymmetric or independent gates."
+        m = Program(module, summary, ("d", "g", "s", "g2"), (Gate("g", "", 1), Gate("g2", "2", 1)))
+    else:
+        raise DgcompactError(f"There is no module {module!r}: use dgsym or dgasym.")
+
+    setup.declare(m)
+    setup.materials(m)
+    setup.bands(m)
+    operating_point.threshold(m)
+
+    channel.voltages(m)
+    m.parameter("scemod", 1, "", "0 long channel, 1 short-channel electrostatics", choices=(0, 1))
+    channel.drives(m)
+    (_tied_core if len(m.gates) == 1 else _independent_core)(m)
+
+    mobility(m)
+    self_heating.warm_the_channel(m)
+    series_resistance(m)
+    velocity_saturation(m)
+    channel.current(m)
+    gidl(m)
+    self_heating.heat_balance(m)
+
+    channel.charges(m)
+    overlap(m)
+    noise(m)
+    operating_point.outputs(m)
+    return m
