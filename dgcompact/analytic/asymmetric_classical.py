@@ -39,7 +39,7 @@ def _density(u: Array) -> Array:
     return np.exp(np.minimum(u, _LARGEST_EXPONENT))
 
 
-def _across(s: Array, depth: ArrayLike) -> tuple[Array, Array]:
+def _across(s: Array, depth: Array | float) -> tuple[Array, Array]:
     """g coth(g) and ln(sinh(g)/g) at g = depth sqrt(s)/2; cot and sin where s is negative."""
     g = np.maximum(np.sqrt(np.abs(s)) * depth / 2, np.finfo(float).tiny)
     angle = np.minimum(g, math.pi)
@@ -49,7 +49,7 @@ def _across(s: Array, depth: ArrayLike) -> tuple[Array, Array]:
     )
 
 
-def _inward(u: Array, gate_charge: Array, s: Array, depth: ArrayLike) -> Array:
+def _inward(u: Array, gate_charge: Array, s: Array, depth: Array | float) -> Array:
     """The potential at `depth` under a surface: eqs. 4.28 and 4.37 with the sine expanded."""
     cotangent, log_sine = _across(s, depth)
     bracket = np.maximum(cotangent + gate_charge * depth / 2, np.finfo(float).tiny)

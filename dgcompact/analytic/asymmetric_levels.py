@@ -56,10 +56,8 @@ def trial_level(valley: Valley, thickness: float, field: float, decay: float) ->
     """The energy of the wave sin(pi x / tsi) exp(-decay x) (eqs. 4.15-4.19)."""
     b = decay * thickness
     kinetic = valley.well_level(thickness) * (1 + (b / math.pi) ** 2)
-    if b < 1e-4:  # the next term of the series is below 1e-13
-        envelope = 1 / 2 - b / 6
-    else:
-        envelope = 1 / (2 * b) + math.exp(-2 * b) / math.expm1(-2 * b)
+    flat = b < 1e-4  # the next term of the series is then below 1e-13
+    envelope = 1 / 2 - b / 6 if flat else 1 / (2 * b) + math.exp(-2 * b) / math.expm1(-2 * b)
     return kinetic + abs(field) * thickness * (envelope + b / (math.pi**2 + b**2))
 
 

@@ -3,10 +3,10 @@
 import sympy as sp
 
 from dgcompact.model import asym_film, asym_wang
+from dgcompact.model.channel import ENDS
 from dgcompact.model.program import Program
+from dgcompact.model.smooth import LOWEST_EXPONENT
 from dgcompact.physics.constants import Q
-
-_EMPTIEST = -200  # lowest surface potential, kT/q: the charge's square is still a normal float
 
 
 def core(m: Program) -> None:
@@ -47,13 +47,13 @@ def core(m: Program) -> None:
     drive = sp.Piecewise((ends.pair("drive2"), mirrored), (ends.pair("drive"), True))
     ends.let(
         "surface",
-        sp.Max(drive / m.phit + origin - shift - stack.front * stack.field, _EMPTIEST),
+        sp.Max(drive / m.phit + origin - shift - stack.front * stack.field, LOWEST_EXPONENT),
         "potential of the empty film's front surface",
     )
     charge, image, integral = asym_film.solve(m, ends, stack)
 
     on_gate1 = bare_field + sp.Piecewise((charge - image, mirrored), (image, True)) - lean * charge
-    for end in "sd":
+    for end in ENDS:
         m.let(f"q_{end}", unit * ends.at(end, charge))
         m.let(f"qg_{end}", unit * ends.at(end, on_gate1))
     m.let("integral", unit * m.phit * (ends.at("s", integral) - ends.at("d", integral)))

@@ -14,6 +14,7 @@ are analytic for s > -4 pi^2. With gate charges q1 and q2, q = q1 + q2 and d = (
 The front (1) is here the gate with the higher drive, so that q1 > 0 and n does not cancel.
 """
 
+import math
 from dataclasses import dataclass
 
 import sympy as sp
@@ -21,7 +22,7 @@ import sympy as sp
 from dgcompact.model.program import Expr, Program, freeze
 
 NEWTON_STEPS = 4  # from the guess below, these reach rounding error
-_POLE = 4 * sp.pi**2  # c has its first pole at s = -_POLE
+_POLE = 4 * math.pi**2  # c has its first pole at s = -_POLE
 _FRACTION_LIMIT = 4  # the continued fraction serves up to this s, exponentials beyond
 _FRACTION_DEPTH = 9  # exact to rounding at the limit, and to 1e-10 at the pole
 _LARGEST_FALL = 0.8  # share of the way to q = 0, or to the pole, that one step may go
@@ -108,7 +109,7 @@ def _softplus(ends: BothEnds, y: Expr) -> Expr:
 
 def _sheet(ends: BothEnds, potential: Expr, load: Expr, spread: Expr) -> Expr:
     """Nearly the root q of q (q + spread) = 2 exp(potential - load q): a channel on its own."""
-    rough = _softplus(ends, potential / 2 + sp.log(load / sp.sqrt(2)))
+    rough = _softplus(ends, potential / 2 + sp.log(load / math.sqrt(2)))
     soft = _softplus(
         ends, potential + sp.log(2 * load**2 / (load * spread + _SHEET_GROWTH * rough))
     )

@@ -4,6 +4,7 @@ Both oxides grow by a constant, and both work functions by the shift that gives 
 the charge of each valley's lowest subband (eqs. 4.4 and 4.39 in one). Energies are in kT.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -16,7 +17,7 @@ from dgcompact.physics.constants import HBAR, M0, Q
 
 AIRY_ZERO = 2.338107410459767  # Ai(-AIRY_ZERO) = 0
 _ALPHA = 10.5  # Wang's fit of eq. 3.11 at equal gate voltage
-_TYPICAL_CHARGE = 0.06  # C/m^2, at which eq. 3.11 gives the constant; best against the solver
+_TYPICAL_CHARGE = 0.12  # C/m^2: eq. 3.11 here best meets the solver's on-state for 3-20 nm films
 # Eq. 4.13 has a cusp at zero field. At a drop of twice the well's level it puts the level, seen
 # from the film's centre, back at its zero-field value (to 0.2%), so the drop is rounded off there.
 _ROUNDING = 2
@@ -25,7 +26,7 @@ _LADDERS = max(len(valleys) for valleys in VALLEYS.values())
 
 def triangular_level(well: Expr, drop: Expr) -> Expr:
     """Eq. 4.14, from the square well's lowest level and the potential drop across the film."""
-    return AIRY_ZERO / sp.pi ** sp.Rational(2, 3) * (well * drop**2) ** sp.Rational(1, 3)
+    return AIRY_ZERO / math.pi ** (2 / 3) * (well * drop**2) ** sp.Rational(1, 3)
 
 
 def interpolated_level(well: Expr, drop: Expr, exponent: Expr = 2) -> Expr:
