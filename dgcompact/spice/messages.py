@@ -13,7 +13,7 @@ INSTALL_NGSPICE = (
 
 _FAILURE = re.compile(
     r"^(?:(?:fatal|error)\b(?!\s*=)|internal error|doanalyses:|pperror|osdi\((?:fatal|err)\))"
-    r"|simulation\(s\) aborted|simulation interrupted|no such command available"
+    r"|^netlist line no|simulation\(s\) aborted|simulation interrupted|no such command available"
     r"|^parameter \S+ is out of bounds|^\.?meas\w* .* failed!|there aren't any circuits loaded",
     re.IGNORECASE,
 )

@@ -1,5 +1,6 @@
 """The way into ngspice: `simulate` for this package, `attach` for users' own PySpice scripts."""
 
+import atexit
 import contextlib
 import functools
 import os
@@ -116,6 +117,7 @@ class _Worker:
                 env=os.environ | settings,
                 start_new_session=True,  # Ctrl-C is ours to handle
             )
+        atexit.register(self._stop)
         if refusal := self.ask(None):
             self._stop()
             raise _NoLibraryError(str(refusal))

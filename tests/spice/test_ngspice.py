@@ -165,7 +165,9 @@ def test_a_model_of_an_osdi_version_that_ngspice_lacks_gets_the_remedy(run, tmp_
     symbols = ["OSDI_VERSION_MAJOR", "OSDI_VERSION_MINOR"]
     assembly = ".data\n" + "".join(f".globl {name}\n{name}: .long 0\n" for name in symbols)
     subprocess.run(["as", "-o", "v.o"], input=assembly.encode(), cwd=tmp_path, check=True)
-    subprocess.run(["ld", "-shared", "v.o", "-o", "v.osdi"], cwd=tmp_path, check=True)
+    subprocess.run(
+        ["ld", "-shared", "-znoexecstack", "v.o", "-o", "v.osdi"], cwd=tmp_path, check=True
+    )
     with pytest.raises(SimulationError, match=r"OSDI version.*44 or newer"):
         run(bench(), ["op"], [tmp_path / "v.osdi"])
 
