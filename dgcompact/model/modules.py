@@ -5,7 +5,14 @@ from functools import cache
 import sympy as sp
 
 from dgcompact.errors import DgcompactError
-from dgcompact.model import channel, operating_point, self_heating, setup, sym_classical
+from dgcompact.model import (
+    asym_classical,
+    channel,
+    operating_point,
+    self_heating,
+    setup,
+    sym_classical,
+)
 from dgcompact.model.gidl import gidl
 from dgcompact.model.mobility import mobility
 from dgcompact.model.noise import noise
@@ -24,7 +31,8 @@ def _tied_core(m: Program) -> None:
 
 def _independent_core(m: Program) -> None:
     m.refuse(sp.Eq(m.qmmod, 2), "qmmod=2 has no asymmetric form: use qmmod=0, 1 or 3.")
-    # Each core goes here under its own condition: `with m.when(m.qmmod < 2): ...core(m)`.
+    with m.when(m.qmmod < 2):
+        asym_classical.core(m)
     channel.partition_between_gates(m)
 
 
