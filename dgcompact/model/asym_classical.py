@@ -19,14 +19,15 @@ def core(m: Program) -> None:
         "cl_origin", m.log_nc + sp.log(Q * m.t_film / unit), "makes Poisson's equation u'' = exp(u)"
     )
     ratio1, ratio2 = m.let("cl_ratio1", film / m.cox), m.let("cl_ratio2", film / m.cox2)
+    bare_total = m.let("cl_bare_total", 1 + ratio1 + ratio2)
     tilt = m.let(
         "cl_tilt",
         ((m.drive_s - m.drive2_s) + (m.drive_d - m.drive2_d)) / (2 * m.phit),
         "gate 1's drive over gate 2's, the same all along the channel",
     )
-    bare_field = m.let("cl_bare_field", tilt / (1 + ratio1 + ratio2), "in the empty film (eq. 4.1)")
+    bare_field = m.let("cl_bare_field", tilt / bare_total, "in the empty film (eq. 4.1)")
 
-    oxide = m.let("cl_oxide", 0, "thickness added to each oxide, as a share of the film's")
+    oxide = m.let("cl_oxide", 0, "silicon in series with each oxide, in film thicknesses")
     shift, lean = m.let("cl_shift", 0, "threshold shift, kT/q"), m.let("cl_lean", 0)
     with m.when(sp.Eq(m.qmmod, 1)):
         asym_wang.corrections(m)
@@ -41,7 +42,7 @@ def core(m: Program) -> None:
         back=m.let("cl_back", sp.Piecewise((ratio1, mirrored), (ratio2, True)) + oxide),
         field=m.let(
             "cl_field",
-            sp.Piecewise((-tilt, mirrored), (tilt, True)) / (1 + ratio1 + ratio2 + 2 * oxide),
+            sp.Piecewise((-tilt, mirrored), (tilt, True)) / (bare_total + 2 * oxide),
         ),
         surface=ends.pair("cl_surface"),
     )
