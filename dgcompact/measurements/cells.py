@@ -14,6 +14,7 @@ from dgcompact.measurements.units import Unit, power_of_ten, split_quantity, suf
 
 BLANKS = " "  # the separator that stands for any run of white space
 _SAMPLED_ROWS = 1000
+_UNIT_LETTERS = "VAFmunpfµμ "
 _SPACED_UNIT = re.compile(r"(?<=[\d.]) (?=[munpfµμ]?[VAFs](?:\s|$))", re.IGNORECASE)
 # The last form is a reading that the analyser flagged: compliance, oscillation or overflow.
 _NO_READING = re.compile(
@@ -78,7 +79,7 @@ def make_columns(
             )
         texts += cells
         texts += [""] * (width - len(cells))
-    if len(texts) > 0 and separator != BLANKS and len(rows[-1]) < len(rows[0]):
+    if separator != BLANKS and len(rows[-1]) < len(rows[0]):
         _refuse_cut_row(rows, lines, separator, width)
     mark = _decimal_mark(texts[: _SAMPLED_ROWS * width], separator)
     return [
@@ -106,7 +107,7 @@ def _plain_numbers(rows: Sequence[str], separator: str) -> Array | None:
 
 def _decimal_mark(cells: Sequence[str], separator: str) -> str:
     """The mark that settles a cell such as 1,234: '.', ',' or '' if the table uses both."""
-    numbers = [cell.rstrip("VAFsmunpfµμ ") for cell in cells if len(cell) < 40 and is_number(cell)]
+    numbers = [cell.rstrip(_UNIT_LETTERS) for cell in cells if len(cell) < 40 and is_number(cell)]
     marks = [mark for mark, sure in _SURE_MARK.items() if any(map(sure.search, numbers))]
     if marks:
         return marks[0] if len(marks) == 1 else ""
@@ -116,14 +117,8 @@ def _decimal_mark(cells: Sequence[str], separator: str) -> str:
 def read_cells(cells: Cells, header: str, kind: str, exponent: int) -> tuple[Array, Unit | None]:
     """Values in SI units, and the cells' own unit. `exponent` serves for cells without one."""
     multiplier, divisor = power_of_ten(exponent)
-    if cells.decimal_mark:
-        joined = "\n".join(cells.texts)
-        if ("," if cells.decimal_mark == "." else ".") not in joined and "_" not in joined:
-            try:
-                values = np.array(joined.replace(",", ".").split("\n"), dtype=np.float64)
-                return values * multiplier / divisor, None
-            except ValueError:
-                pass
+    if quick := _uniform_cells(cells, kind, exponent):
+        return quick
     known: dict[str, float] = {}
     found = None
     for text, line in zip(cells.texts, cells.lines, strict=True):
@@ -145,6 +140,34 @@ def read_cells(cells: Cells, header: str, kind: str, exponent: int) -> tuple[Arr
                 "Repair or empty the cell."
             )
     return np.array([known[text] for text in cells.texts]), found
+
+
+def _uniform_cells(cells: Cells, kind: str, exponent: int) -> tuple[Array, Unit | None] | None:
+    """The quick way, for a column in which every cell is a number with one decimal mark."""
+    joined = "\n".join(cells.texts)
+    if (
+        not cells.decimal_mark
+        or {".": ",", ",": "."}[cells.decimal_mark] in joined
+        or "_" in joined
+    ):
+        return None
+    texts = joined.replace(",", ".").split("\n")
+    digits = [text.rstrip(_UNIT_LETTERS) for text in texts]
+    suffixes = [text[len(number) :] for text, number in zip(texts, digits, strict=True)]
+    scales, found = {"": power_of_ten(exponent)}, None
+    for suffix in sorted(set(suffixes) - {""}):
+        unit = suffix_unit(suffix.strip())
+        if not unit or unit.kind not in ("", kind):
+            return None
+        scales[suffix], found = power_of_ten(unit.exponent), unit if unit.kind else found
+    try:
+        values = np.array(digits, dtype=np.float64)
+    except ValueError:
+        return None
+    for suffix, (multiplier, divisor) in scales.items():
+        chosen = np.array([own == suffix for own in suffixes]) if len(scales) > 1 else slice(None)
+        values[chosen] = values[chosen] * multiplier / divisor
+    return values, found
 
 
 def _without_grouping(text: str, decimal_mark: str) -> str:

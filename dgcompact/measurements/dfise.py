@@ -65,7 +65,7 @@ def _contacts_by_behaviour(data: dict[str, Array], notes: list[str]) -> dict[str
     """Aliases for contacts with names of their own, where what they do leaves no doubt.
 
     Two contacts carry the current, and the one at 0 V is the source. The gate is the only other
-    contact, or the only other one that is swept.
+    contact, or the only other one that is swept; two that are swept together are both gates.
     """
     voltage = {h.removesuffix(" outervoltage"): v for h, v in data.items() if " outervoltage" in h}
     named = {c: meaning.name[1:] for c in voltage if (meaning := recognise(f"{c} voltage"))}
@@ -76,10 +76,11 @@ def _contacts_by_behaviour(data: dict[str, Array], notes: list[str]) -> dict[str
     sources = [c for c in channel if not voltage[c].any()]
     others = [c for c in voltage if c not in channel and named.get(c) != "b"]
     gates = others if len(others) == 1 else [c for c in others if np.ptp(voltage[c]) > 0]
-    if len(channel) != 2 or len(sources) != 1 or len(gates) != 1:
+    tied = len(gates) == 2 and np.array_equal(voltage[gates[0]], voltage[gates[1]])
+    if len(channel) != 2 or len(sources) != 1 or not (len(gates) == 1 or tied):
         return {}
     drain = channel[1 - channel.index(sources[0])]
-    roles = {gates[0]: "g", drain: "d", sources[0]: "s"}
+    roles = dict(zip(gates, ("g", "g2"), strict=False)) | {drain: "d", sources[0]: "s"}
     if any(named.get(contact, role) != role for contact, role in roles.items()):
         return {}
     notes.append(

@@ -8,9 +8,10 @@ import numpy as np
 from dgcompact.arrays import Array
 from dgcompact.errors import DgcompactError
 from dgcompact.measurements import statements
-from dgcompact.measurements.blocks import Block, Contents
+from dgcompact.measurements.blocks import Block, Cells, Contents
 from dgcompact.measurements.cells import make_columns, split_line
 from dgcompact.measurements.names import recognise
+from dgcompact.measurements.text import shown
 from dgcompact.measurements.units import parse_unit, parse_value
 
 SIGNATURE = re.compile(r'^[ \t]*"?DataName"? *([,;\t|])', re.IGNORECASE | re.MULTILINE)
@@ -62,6 +63,8 @@ def _records(text: str, separator: str) -> list[_Record]:
             record.rows.append(rest if rest.strip() else separator)
             record.lines.append(number)
             continue
+        if record.headers and "datavalue" in tag:
+            raise DgcompactError(f"line {number} is damaged: {shown(line)}. Repair or delete it.")
         if tag == "setuptitle" or (record.rows and tag in ("dimension1", "dataname")):
             record = _Record(number, {} if tag == "setuptitle" else dict(record.settings))
             records.append(record)
@@ -92,12 +95,22 @@ def _block(record: _Record, separator: str, contents: Contents) -> Block:
         contents.notes.append(
             f"The test at line {record.line} has {rows} of {points * steps} announced points."
         )
-    counted = points and (rows == points * steps or steps == 1 or rows < points * steps)
-    if counted:
+    if points and (steps <= 1 or rows == points * steps or _stopped_early(record, block, points)):
         block.curve = (np.arange(rows) // points * (steps > 1)).astype(np.float64)
     _add_channels(record, block, points)
     _add_application_parameters(record, block, contents)
     return block
+
+
+def _stopped_early(record: _Record, block: Block, points: int) -> bool:
+    """Whether the missing rows are the last ones: then the first sweep still repeats in step."""
+    sweeps = [c.data for c in block.columns if not isinstance(c.data, Cells)]
+    if (start := record.number("measurement.primary.start")) is not None:
+        sweeps = [sweep for sweep in sweeps if np.isclose(sweep[0], start)]
+    return block.rows < points * _dimension(record, "dimension2") and any(
+        np.ptp(sweep) > 0 and np.allclose(sweep[points:], sweep[:-points], rtol=1e-9, atol=0)
+        for sweep in sweeps
+    )
 
 
 def _dimension(record: _Record, key: str) -> int:
@@ -130,7 +143,7 @@ def _add_channels(record: _Record, block: Block, points: int) -> None:
                 value = start
             elif start is not None and step is not None and block.curve is not None:
                 value = np.round(start + step * block.curve, 12)
-        elif function == "VAR1":
+        elif function == "VAR1" and functions.count("VAR1") == 1:
             section, index = "primary", 0
             value = _primary_sweep(record, points)
         if value is not None:
@@ -149,7 +162,11 @@ def _primary_sweep(record: _Record, points: int) -> Array | None:
     double = record.text("measurement.primary.locus").lower() == "double"
     one_way = points // 2 if double else points
     linear = record.text("measurement.primary.scale").upper() == "LINEAR"
-    if not linear or not abs(abs((stop - start) / step) + 1 - one_way) < 0.5:
+    if (
+        not linear
+        or len(record.rows) % points
+        or not abs(abs((stop - start) / step) + 1 - one_way) < 0.5
+    ):
         return None
     sweep = np.round(np.linspace(start, stop, one_way), 12)
     return np.resize(np.concatenate([sweep, sweep[::-1]]) if double else sweep, len(record.rows))

@@ -10,7 +10,7 @@ from dgcompact.measurements.blocks import Block, Cells, Column, Contents
 from dgcompact.measurements.names import recognise
 from dgcompact.measurements.units import parse_value, split_quantity
 
-SIGNATURE = re.compile(r'\s*(?:\[\s*)?\{\s*"')
+SIGNATURE = re.compile(r'\A\s*(?:\[\s*)?\{\s*"|"Records"\s*:', re.IGNORECASE)
 
 
 def read_esded(text: str) -> Contents:

@@ -6,6 +6,7 @@ from dgcompact.errors import DgcompactError
 from dgcompact.measurements.blocks import Block, Contents
 from dgcompact.measurements.names import letters, recognise
 from dgcompact.measurements.plain import read_columns
+from dgcompact.measurements.text import shown
 from dgcompact.measurements.units import parse_value
 
 _Settings = dict[str, list[str]]  # one run: for each row title, one cell a terminal
@@ -22,9 +23,9 @@ def read_workbook(sheets: dict[str, str]) -> Contents:
     }
     for name, text in data.items():
         try:
-            sheet = read_columns(text, "\t" if "\t" in text else None, f"sheet {name}")
+            sheet = read_columns(text, "\t" if "\t" in text else None, name)
         except DgcompactError as error:
-            raise DgcompactError(f"sheet {name!r}, {error}") from None
+            raise DgcompactError(f"sheet {shown(name)}, {error}") from None
         settings = runs.get(letters(name))
         if settings is None and runs and (letters(name) == "data" or len(data) == 1):
             settings = runs.get("latestrun", next(iter(runs.values())))

@@ -40,7 +40,9 @@ def read_mdm(text: str) -> Contents:
 
 
 def _read_header(lines: _Lines) -> tuple[list[list[str]], dict[str, str]]:
-    inputs, values, section = [], {}, ""
+    inputs: list[list[str]] = []
+    values: dict[str, str] = {}
+    section = ""
     for _, line in lines:
         words = line.split()
         if words[0].upper() == "END_HEADER":
@@ -75,8 +77,13 @@ def _read_block(lines: _Lines, start: int, values: dict[str, str], contents: Con
             if value is not None:
                 block.stated[words[1]] = value
             settings[words[1]] = words[2]
+            if (
+                statements.is_geometry(words[1])
+                and parse_value(values.setdefault(words[1], words[2])) != value
+            ):
+                raise DgcompactError(f"its blocks differ in {words[1]}. Export one device a file.")
         elif line[0] == "#":
-            headers = headers or line[1:].split()
+            headers = headers if rows else line[1:].split()
         elif headers and keyword != "BEGIN_DB":
             rows.append(line)
             numbers.append(number)
@@ -91,9 +98,7 @@ def _read_block(lines: _Lines, start: int, values: dict[str, str], contents: Con
         )
     for name, text in settings.items():
         block.temperature = statements.temperature(name, text, celsius=True) or block.temperature
-    for name, value in statements.device_facts(settings).items():
-        if contents.device.setdefault(name, value) != value:
-            raise DgcompactError(f"its blocks differ in {name}. Export one device a file.")
+    contents.device |= statements.device_facts(settings)
     if rows:
         block.columns = make_columns(headers, rows, numbers, BLANKS)
     return block

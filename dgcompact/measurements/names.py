@@ -46,7 +46,7 @@ class Meaning:
     """What a header stands for.
 
     Of two columns with one name, the lower `rank` is read. `from_source` marks Vgs and its like;
-    `reverse` marks Vsg, Vsd and Isd. `remark` is a caution for the notes.
+    `reverse` marks Vsg, Vsd and Isd; `negated` marks -Id. `remark` is a caution for the notes.
     """
 
     name: str
@@ -54,6 +54,7 @@ class Meaning:
     rank: int = 0
     from_source: bool = False
     reverse: bool = False
+    negated: bool = False
     remark: str = ""
 
 
@@ -63,7 +64,7 @@ def _spellings() -> list[tuple[re.Pattern[str], Meaning]]:
         word = f"(?:{_WORDS[key]})"
         forms += [
             (
-                f"v{terminal}(?:bias|meas|set|force)?|u{_LETTERS[key][0] if key == 'g' else key}"
+                f"v{terminal}(?:bias|meas|set|force|val)?"
                 f"|{word}v|{terminal}(?:{_VOLTAGE})|voltage{terminal}|{word}voltagev{terminal}",
                 Meaning(f"v{key}"),
             ),
@@ -85,6 +86,8 @@ def _spellings() -> list[tuple[re.Pattern[str], Meaning]]:
             for column, other in _TERMINALS.items()
         ]
     forms += [
+        ("ug", Meaning("vg")),
+        ("ud", Meaning("vd")),
         ("isd", Meaning("id", rank=2, reverse=True)),
         ("dcvg[dsb]*", Meaning("vg")),  # a Keithley capacitance unit with its high side on the gate
         ("cg|cgate|gatecap(?:acitance)?|cg(?:sdb|dsb)|cpg(?:b|sdb|dsb)?", Meaning("cgg", rank=1)),
@@ -136,9 +139,9 @@ def recognise(header: str) -> Meaning | None:
 def _bare_name(name: str) -> Meaning | None:
     if name.startswith("-"):
         meaning = _bare_name(name[1:].strip(" -"))
-        if not meaning or meaning.name[0] == "v":
-            return None
-        return replace(meaning, rank=meaning.rank + 3)
+        # -Id is minus the current, but a simulator's -i(vd) is the current into the drain.
+        negated = not re.search(r"\(|#branch", name) or bool(meaning and meaning.name[0] == "v")
+        return meaning and replace(meaning, rank=meaning.rank + 3, negated=negated)
     for form, plain in _SIMULATOR_FORMS:
         if match := form.fullmatch(name):
             name = match.expand(plain)
@@ -171,4 +174,7 @@ def kind_by_look(header: str) -> str:
     name, unit = split_unit(header.casefold()[:_LONGEST_HEADER])
     if electrical := parse_unit(unit):
         return electrical.kind
+    stem = recognise(re.split(r"\W", name.strip())[0])  # a known name with an unknown unit
+    if stem and stem.name[0] in _LOOKS:
+        return stem.name[0]
     return next((kind for kind, form in _LOOKS.items() if form.fullmatch(name)), "")

@@ -148,6 +148,8 @@ def _si_values(column: Column, meaning: Meaning, named: NamedBlock) -> Array | N
     else:
         multiplier, divisor = power_of_ten(exponent)
         values = column.data * multiplier / divisor
+    if meaning.negated:
+        values = 0.0 - values
     if unit and unit.per_width:
         named.per_width.add(unit.per_width)
     if meaning.remark:

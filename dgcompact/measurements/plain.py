@@ -1,5 +1,6 @@
 """Plain columns: CSV, tab- or blank-separated text, ngspice `wrdata`, one sheet of a workbook."""
 
+import itertools
 import re
 from dataclasses import dataclass, field
 
@@ -7,18 +8,19 @@ from dgcompact.errors import DgcompactError
 from dgcompact.measurements import statements
 from dgcompact.measurements.blocks import MAX_BLOCKS, MAX_COLUMNS, Block, Contents
 from dgcompact.measurements.cells import BLANKS, is_number, make_columns, split_line
+from dgcompact.measurements.headers import COMMENT, header_cells, known_header, unknown_header
 from dgcompact.measurements.names import recognise
 from dgcompact.measurements.text import shown
-from dgcompact.measurements.units import length_unit, parse_unit, split_quantity
+from dgcompact.measurements.units import length_unit, split_quantity
 from dgcompact.measurements.wide import split_curves
 
 _SEPARATORS = ("\t", ";", "|", ",", BLANKS)  # of two that fit equally well, the first is right
 _SAMPLED_LINES = 200
-_HEADER_REACH = 8  # how many lines above the data the header may stand
+_LINES_IN_A_CELL = 5
 _MAX_TEXT_LINES = 100_000
 _LONGEST_LINE = 40 * MAX_COLUMNS
-_COMMENT = re.compile(r"\s*\"?(?:[#!%*]+|//)\s*")
 _STARTS_WITH_NUMBER = re.compile(r"[\s\",;|]*[-+]?[.,]?\d")
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _EMPTY = re.compile(r"[\s\",;|=_+-]*")
 _SUMMARY = re.compile(r"\W*(?:total|sum|mean|average|min|max|std)", re.IGNORECASE)
 
@@ -29,7 +31,6 @@ class _Run:
 
     above: list[str]
     headers: list[str]
-    named: bool
     rows: list[str] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
 
@@ -39,25 +40,40 @@ def read_columns(text: str, separator: str | None = None, sheet: str = "") -> Co
     lines = text.split("\n")
     if max(map(len, lines)) > _LONGEST_LINE:
         raise DgcompactError(f"it has a line of more than {_LONGEST_LINE:,} characters.")
+    if '"' in text:
+        _join_quoted_lines(lines)
     separator = separator or _find_separator(lines)
     contents = Contents("columns")
     state = Block("", [])
-    for run in _find_runs(lines, separator, contents.notes):
+    _read_statements(sheet, state, contents)
+    runs = _find_runs(lines, separator, contents.notes)
+    has_header = any(any(run.headers) for run in runs)
+    for run in runs:
         for line in run.above:
             _read_statements(_as_statement(line, separator), state, contents)
-        block = Block(
-            label=f"{sheet}, row {run.lines[0]}" if sheet else f"line {run.lines[0]}",
-            columns=make_columns(run.headers, run.rows, run.lines, separator),
-            stated=dict(state.stated),
-            temperature=state.temperature,
-        )
+        label = f"sheet {shown(sheet)}, row {run.lines[0]}" if sheet else f"line {run.lines[0]}"
+        if has_header and not any(run.headers):
+            contents.notes.append(f"The numbers without a header at {label} were left out.")
+            continue
+        columns = make_columns(run.headers, run.rows, run.lines, separator)
+        block = Block(label, columns, dict(state.stated), temperature=state.temperature)
         contents.blocks += split_curves(block, contents.notes)
     return contents
 
 
+def _join_quoted_lines(lines: list[str]) -> None:
+    """Put a quoted cell with line breaks on one line. Empty lines keep the numbering."""
+    odd = [index for index, line in enumerate(lines) if line.count('"') % 2]
+    for first, last in itertools.pairwise(odd):
+        if last - first < _LINES_IN_A_CELL and lines[first].count('"') % 2:
+            if not _OPEN_QUOTE.search(lines[first]):
+                continue
+            lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (last - first)
+
+
 def _find_separator(lines: list[str]) -> str:
     """The separator under which the lines come closest to rows of numbers."""
-    filled = [line for line in lines if line and not _COMMENT.match(line)]
+    filled = [line for line in lines if line and not COMMENT.match(line)]
     sample = filled[:: max(1, len(filled) // _SAMPLED_LINES)]
 
     def score(separator: str) -> float:
@@ -78,15 +94,21 @@ def _find_runs(lines: list[str], separator: str, notes: list[str]) -> list[_Run]
     runs: list[_Run] = []
     above: list[str] = []
     text_lines = 0
+    # The quick way for a row that starts with a label, such as the name of the device.
+    gap = r"\s+" if separator == BLANKS else rf" *\{separator} *"
+    number_cell = r"[-+]?\d[-+\d.eE]*"
+    labelled = re.compile(
+        rf"(?!{_SUMMARY.pattern}|[vt])\w[\w.-]*{gap}{number_cell}{gap}{number_cell}", re.IGNORECASE
+    )
     for number, line in enumerate(lines, start=1):
-        if runs and not above and _STARTS_WITH_NUMBER.match(line):
+        if runs and not above and (_STARTS_WITH_NUMBER.match(line) or labelled.match(line)):
             runs[-1].rows.append(line)
             runs[-1].lines.append(number)
             continue
         if _EMPTY.fullmatch(line):
             continue
         last = runs[-1] if runs else None
-        run = None if _COMMENT.match(line) else _run_of(line, above, last, separator, notes)
+        run = None if COMMENT.match(line) else _run_of(line, above, last, separator, notes)
         if run is None:
             above.append(line)
             text_lines += 1
@@ -114,114 +136,42 @@ def _run_of(
     numbers = sum(map(is_number, filled))
     if not numbers or _SUMMARY.match(line):
         return None
-    leads = is_number(filled[0])
+    leads, width = is_number(filled[0]), len(cells)
     if not leads and (recognise(filled[0]) or statements.biases(line)):
         return None
     if last and not above:
-        return last if len(cells) == len(last.headers) or numbers > 1 else None
-    headers = _find_header(above, len(cells), separator)
-    if headers and (numbers > 1 or numbers == len(filled)):
-        return _Run(above, headers, named=True)
-    if last and (leads or numbers > 1) and len(cells) == len(last.headers):
-        if not _header_in(above, len(cells), separator):
-            if any(statements.biases(_as_statement(text, separator)) for text in above):
-                return _Run(above, last.headers, last.named)
-            if all(_COMMENT.match(text) for text in above) and not any("=" in t for t in above):
+        return last if width == len(last.headers) or numbers > 1 else None
+    headers = known_header(above, width, separator)
+    if headers and (numbers > 1 or numbers == len(filled) or width == len(headers)):
+        return _Run(above, headers)
+    unknown = unknown_header(above, width, separator)
+    if last and (leads or numbers > 1) and width == len(last.headers) and not unknown:
+        if not any(statements.biases(_as_statement(text, separator)) for text in above):
+            if all(COMMENT.match(text) and "=" not in text for text in above):
                 return last
             _note_skipped(above, notes)
-            return _Run(above, last.headers, last.named)
-    if not leads or numbers < 2 or 2 * numbers <= len(filled):
+        return _Run(above, last.headers)
+    if numbers < 2 or not (unknown or (leads and 2 * numbers > len(filled))):
         return None
-    if unknown := _header_in(above, len(cells), separator):
-        return _Run(above, unknown, named=True)
-    if above and any(map(recognise, _header_cells(above[-1], len(cells), separator))):
-        notes.append(f"The header {shown(above[-1])} does not fit rows of {len(cells)} values.")
-    return _Run(above, [""] * len(cells), named=False)
+    if not unknown and above and any(map(recognise, header_cells(above[-1], width, separator))):
+        notes.append(f"The header {shown(above[-1])} does not fit rows of {width} values.")
+    return _Run(above, unknown or [""] * width)
 
 
 def _note_skipped(lines: list[str], notes: list[str]) -> None:
-    skipped = [line for line in lines if not _COMMENT.match(line)]
+    skipped = [line for line in lines if not COMMENT.match(line)]
     if skipped:
         notes.append(f"Text that is not data was left out: {shown(skipped[0])}.")
 
 
-def _header_cells(line: str, width: int, separator: str) -> list[str]:
-    if comment := _COMMENT.match(line):
-        mark = comment[0].strip()
-        if separator == BLANKS or line.split(separator)[0].strip() != mark:
-            line = line.replace(mark.lstrip('"'), "", 1)
-    if separator != BLANKS:
-        cells = split_line(line, separator)
-        return cells if len(cells) > 1 else _header_cells(line, width, BLANKS)
-    candidates = (
-        split_line(line, BLANKS),
-        re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]{0,40}[)\]])*", line),
-        re.split(r"\s{2,}|\t", line.strip()),
-        split_line(line, ","),
-    )
-    return next((cells for cells in candidates if len(cells) == width), candidates[0])
-
-
-def _header_in(above: list[str], width: int, separator: str) -> list[str]:
-    """The line just above the data, if it has a name, known or not, for each column."""
-    if not above or _COMMENT.match(above[-1]):
-        return []
-    cells = _header_cells(above[-1], width, separator)
-    plain = not any(map(is_number, cells)) and not re.search(
-        "[=:] ?[-+.\\d]", cells[0] if cells else ""
-    )
-    return cells if len(cells) == width and plain else []
-
-
-def _find_header(above: list[str], width: int, separator: str) -> list[str]:
-    """The nearest line with known names, joined with the lines of units or biases beside it."""
-    near = [_header_cells(line, width, separator) for line in above[-_HEADER_REACH:]]
-    for index in reversed(range(len(near))):
-        cells = near[index]
-        fits = len(cells) == width or (len(cells) > width and separator != BLANKS)
-        if not fits or any(map(is_number, cells)) or _is_unit_row(cells):
-            continue
-        if not any(recognise(re.sub(r"\(\d+\)$", "", cell)) for cell in cells):
-            continue
-        for other in near[index + 1 :]:
-            if _is_unit_row(other):
-                units = [unit.strip("()[] ") for unit in other] + [""] * len(cells)
-                cells = [f"{c} ({u})" if u else c for c, u in zip(cells, units, strict=False)]
-        for other in near[max(index - 1, 0) : index] + near[index + 1 :]:
-            if sum(bool(statements.biases(cell)) for cell in other) > 1 and _conflict(other):
-                cells = _with_labels(cells, other)
-        return cells
-    return []
-
-
-def _is_unit_row(cells: list[str]) -> bool:
-    bare = [cell.strip("()[] ") for cell in cells]
-    return any(map(parse_unit, bare)) and not any(
-        recognise(cell) and len(cell) > 1 and not parse_unit(cell) for cell in bare
-    )
-
-
-def _conflict(cells: list[str]) -> bool:
-    found = set(statements.biases(" ; x ".join(cells)))
-    return len(found) > len({name for name, _ in found})
-
-
-def _with_labels(headers: list[str], labels: list[str]) -> list[str]:
-    """Give each header the bias above it; a label reaches to the next, as a merged cell does."""
-    label, result = "", []
-    for header, cell in zip(headers, labels + [""] * len(headers), strict=False):
-        label = cell if statements.biases(cell) else label
-        result.append(f"{header} @ {label}" if label else header)
-    return result
-
-
 def _as_statement(line: str, separator: str) -> str:
     """Write the cells `Vd`, `0.05`, `V` as `Vd=0.05 V`."""
-    bare = _COMMENT.sub("", line, count=1) if _COMMENT.match(line) else line
+    bare = COMMENT.sub("", line, count=1) if COMMENT.match(line) else line
     cells = [cell for cell in split_line(bare, separator) if cell not in ("", "=", ":")]
-    if len(cells) in (2, 3) and is_number(cells[1]) and not any(map(is_number, cells[2:])):
-        return f"{cells[0].rstrip('=: ')}={' '.join(cells[1:])}"
-    return line
+    if [is_number(cell) for cell in cells] not in ([False, True], [False, True, False]):
+        return line
+    name = cells[0].rstrip("=: ")
+    return line if re.search("[=:]", name) else f"{name}={' '.join(cells[1:])}"
 
 
 def _read_statements(line: str, state: Block, contents: Contents) -> None:

@@ -111,6 +111,6 @@ def _parse(data: bytes) -> Contents:
         return dfise.read_dfise(text)
     if found := easyexpert.SIGNATURE.search(head):
         return easyexpert.read_easyexpert(text, found[1])
-    if esded.SIGNATURE.match(head):
+    if esded.SIGNATURE.search(head):
         return esded.read_esded(text)
     return read_columns(text)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from dgcompact.measurements.names import letters, recognise, split_unit
+from dgcompact.measurements.names import letters, recognise
 from dgcompact.measurements.units import (
     NUMBER,
     ZERO_CELSIUS,
@@ -18,13 +18,16 @@ _LONGEST_LINE = 2000
 # As a Celsius figure this would be past the limit of nearly every probe station.
 _SURELY_KELVIN = 250.0
 STATEMENT = re.compile(
-    r"(?<![^\W_])(?P<name>(?:(?:(?:top|back|bottom|front) )?(?:gate|drain|source|substrate|bulk|body)"
-    r"(?:[- ]source)? )?[^\W\d_]\w{0,20})"
+    r"(?<![^\W_])(?P<name>(?:(?:(?:top|back|bottom|front) )?"
+    r"(?:gate|drain|source|substrate|bulk|body)(?:[- ]source)? )?[^\W\d_]\w{0,40})"
     rf"\s*(?:[(\[](?P<unit>[^()\[\]]{{1,8}})[)\]])?\s*[=:]\s*(?P<value>{NUMBER})"
-    r"(?: ?(?P<suffix>(?:°|º|deg ?)?[^\W\d_]{1,7}|℃)(?!\w|\s*[=:]))?",
+    r"(?: ?(?P<suffix>(?:°|º|deg ?)?[^\W\d_]{1,12}|℃)(?!\w|\s*[=:]))?",
     re.IGNORECASE,
 )
 _RANGE_GOES_ON = re.compile(r"\s*(?:to\b|\.\.|…|[-~:,;/&]\s*[-+]?\.?\d|and\s+[-+.\d])", re.I)
+_SWEEP_WORD = re.compile(r"(?:start|stop|step|max|min|delta|initial|final|Δ)[\W_]*$", re.I)
+# In metres; a larger figure is in some other unit, which the file does not state.
+_LARGEST = {"l": 1e-3, "w": 5e-2}
 _GEOMETRY = {"l": "l", "lg": "l", "length": "l", "w": "w", "wg": "w", "width": "w"}
 _COUNTS = ("nfin", "nf", "m")
 _POLARITIES = {
@@ -42,11 +45,16 @@ def statements(line: str) -> Iterator[tuple[str, str, str]]:
             continue
         name, unit = match["name"], match["unit"] or ""
         head, _, tail = name.rpartition("_")
-        if length_unit(tail):
+        if length_unit(tail) or (head and _is_unit(tail) and not recognise(f"{head}{tail}")):
             name, unit = head, tail
-        elif not recognise(name) or split_unit(name)[1]:
-            name, unit = split_unit(name)[0], unit or split_unit(name)[1]
-        yield name, match["value"], suffix if _is_unit(suffix) else unit
+        before = line[max(match.start() - 12, 0) : match.start()]
+        if not recognise(name):  # IdVg_Vd=0.05
+            prefix, _, name = name.rpartition("_")
+            before += prefix
+        # What follows the number is a unit, another word, or volts with an unreadable prefix.
+        garbled = not _is_unit(suffix) and re.fullmatch(r"\S?\S?V", suffix)
+        if not _SWEEP_WORD.search(before) and not garbled:
+            yield name, match["value"], suffix if _is_unit(suffix) else unit
 
 
 def _is_unit(text: str) -> bool:
@@ -77,6 +85,11 @@ def temperature(name: str, value: str, *, celsius: bool = False) -> float | None
     return None if offset is None or number + offset <= 0 else number + offset
 
 
+def is_geometry(name: str) -> bool:
+    """Whether a setting such as `L` or `MAIN.NF` tells one device from another."""
+    return letters(name.rpartition(".")[2]) in (*_GEOMETRY, *_COUNTS)
+
+
 def device_facts(settings: dict[str, str]) -> dict[str, float]:
     """Geometry and polarity among settings whose lengths are in metres or carry a unit."""
     facts = {}
@@ -89,4 +102,4 @@ def device_facts(settings: dict[str, str]) -> dict[str, float]:
             facts["polarity"] = _POLARITIES[text.strip().lower()]
         elif value is not None and value > 0 and (key in _GEOMETRY or key in _COUNTS):
             facts[_GEOMETRY.get(key, key)] = value
-    return facts
+    return {key: value for key, value in facts.items() if value <= _LARGEST.get(key, value)}

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from dgcompact.errors import DgcompactError
 from dgcompact.measurements.blocks import MAX_ROWS
@@ -13,13 +14,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1252", "cp932", "gbk", "cp949", "big5", "cp850", "cp1253")
+_CODE_PAGES = ("utf-8", "cp1252", "cp932", "gbk", "cp949", "big5", "cp850", "cp1253")
 _MICRO_UNIT = re.compile("[µμ][AVFm]")
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]+")
+_PADDING_SHARE = 0.01  # text with more zero bytes than this is not text
 _SNIFFED_BYTES = 65_536
 _REPLACEMENTS = {
     "\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\x85": "\n", "\u2028": "\n", "\x0c": "\n",
     "\ufeff": "", "\u200b": "", "\x1a": "",
-    "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u3000": " ",
+    "\0": " ", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u3000": " ",
     "\u2212": "-", "\u2013": "-",
 }  # fmt: skip
 
@@ -29,12 +32,13 @@ def decode(data: bytes) -> str:
     encoding = _wide_encoding(data)
     text = data.decode(encoding, errors="replace") if encoding else _decode_narrow(data)
     text = text.rstrip("\0")
-    if "\0" in text:
+    if text.count("\0") > _PADDING_SHARE * len(text):
         raise DgcompactError(
             "this is a binary file of no known format. Export the measurement as text or CSV."
         )
     for old, new in _REPLACEMENTS.items():
         text = text.replace(old, new)
+    text = _FULL_WIDTH.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
     if text.count("\n") > MAX_ROWS:
         raise DgcompactError(f"it has more than {MAX_ROWS:,} lines. Split it or thin it out.")
     return text
@@ -62,7 +66,7 @@ def _decode_narrow(data: bytes) -> str:
     head = data[:_SNIFFED_BYTES]
     page = next(
         (page for page in _CODE_PAGES if _MICRO_UNIT.search(head.decode(page, errors="replace"))),
-        _CODE_PAGES[0],
+        "cp1252",
     )
     return data.decode(page, errors="replace")
 

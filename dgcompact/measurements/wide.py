@@ -37,7 +37,7 @@ def _same(first: Column, second: Column) -> bool:
 
 
 def _numbered(block: Block) -> list[Block]:
-    """DrainI(1), DrainV(1), DrainI(2), ... as a Keithley 4200 writes the steps of a second sweep."""
+    """DrainI(1), DrainV(1), DrainI(2), ... as a Keithley 4200 writes a second sweep."""
     shared: list[Column] = []
     groups: dict[int, list[Column]] = {}
     for column in block.columns:
@@ -53,7 +53,7 @@ def _numbered(block: Block) -> list[Block]:
             stated=dict(block.stated),
             curve=np.full(block.rows, float(step)),
         )
-        for step, columns in groups.items()
+        for step, columns in sorted(groups.items())
     ]
 
 
@@ -104,13 +104,19 @@ def _repeated(block: Block) -> list[Block]:
 
 def _plotted_pairs(block: Block, notes: list[str]) -> list[Block]:
     """`curve(data set) X`, `curve(data set) Y`, ... as Sentaurus Visual exports a plot."""
-    matches = [match for column in block.columns if (match := _PLOTTED.fullmatch(column.header))]
-    axes = "".join(match[3] for match in matches).upper()
-    if len(matches) != len(block.columns) or axes != "XY" * (len(matches) // 2):
+    axes: dict[tuple[str, str], dict[str, Column]] = {}
+    for column in block.columns:
+        if match := _PLOTTED.fullmatch(column.header):
+            pair = axes.setdefault((match[1], match[2] or block.label), {})
+            if pair.setdefault(match[3].upper(), column) is not column:
+                return []  # curves of one name: the user must choose
+    if not any(recognise(curve) for curve, _ in axes):
         return []
     blocks: list[Block] = []
-    for x, y, match in zip(block.columns[::2], block.columns[1::2], matches[::2], strict=True):
-        curve, label = match[1], match[2] or block.label
+    for (curve, label), pair in axes.items():
+        if len(pair) < 2:
+            continue
+        x, y = pair["X"], pair["Y"]
         joins = blocks and blocks[-1].label == label and _same(blocks[-1].columns[0], x)
         if not joins or any(column.header == curve for column in blocks[-1].columns):
             swept = _swept_voltage(curve, label)

@@ -1,0 +1,92 @@
+"""Find the header of a plain table among the lines of text above it."""
+
+import re
+
+from dgcompact.measurements.cells import BLANKS, is_number, split_line
+from dgcompact.measurements.names import recognise, split_unit
+from dgcompact.measurements.statements import biases
+from dgcompact.measurements.units import parse_unit
+
+# A spreadsheet error such as #REF! in the first cell does not make the row a comment.
+COMMENT = re.compile(r"\s*\"?(?!#(?:N/A|[A-Z/0]+[!?]))(?:[#!%*]+|//)\s*")
+_REACH = 8  # how many lines above the data the header may stand
+_CURVE_MARK = re.compile(r"\s*\(\d+\)$|(?:\([^()]*\))? [XY]$|\W*(?:@|v\w+ ?=).*", re.IGNORECASE)
+
+
+def header_cells(line: str, width: int, separator: str) -> list[str]:
+    """The cells of a header line. Between blanks a name may itself hold blanks: `Id (A)`."""
+    if comment := COMMENT.match(line):
+        mark = comment[0].strip()
+        if separator == BLANKS or line.split(separator)[0].strip() != mark:
+            line = line.replace(mark.lstrip('"'), "", 1)
+    if separator != BLANKS and len(cells := split_line(line, separator)) > 1:
+        return cells
+    candidates = (
+        split_line(line, BLANKS),
+        re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]{0,40}[)\]])*", line),
+        re.split(r"\s\s+|\t", line.strip()),
+        split_line(line, ","),
+    )
+    return next((cells for cells in candidates if len(cells) == width), candidates[0])
+
+
+def known_header(above: list[str], width: int, separator: str) -> list[str]:
+    """The nearest line with a known name, joined with the rows of units or biases beside it."""
+    near = [header_cells(line, width, separator) for line in above[-_REACH:]]
+    for index in reversed(range(len(near))):
+        cells = near[index]
+        fits = len(cells) == width or (len(cells) > width and separator != BLANKS)
+        if not fits or any(map(is_number, cells)) or _is_unit_row(cells) or "=" in cells:
+            continue
+        if not any(recognise(_CURVE_MARK.sub("", cell[:500])) for cell in cells):
+            continue
+        for other in near[index + 1 :]:
+            if _is_unit_row(other):
+                cells = _with_units(cells, other)
+        for other in near[max(index - 1, 0) : index] + near[index + 1 :]:
+            if _labels_curves(other):
+                cells = _with_labels(cells, other)
+        return cells
+    return []
+
+
+def unknown_header(above: list[str], width: int, separator: str) -> list[str]:
+    """The line just above the data, if it has some name for each column, and its units."""
+    near = [header_cells(line, width, separator) for line in above[-2:]]
+    if len(near) == 2 and _is_unit_row(near[1]) and len(near[0]) == width:
+        return _with_units(near[0], near[1])
+    if not near or len(near[-1]) != width or any(map(is_number, near[-1])):
+        return []
+    remark = COMMENT.match(above[-1]) or re.search(r"[=:] ?[-+.\d]", near[-1][0])
+    return [] if remark or near[-1][0].endswith(":") or "=" in near[-1] else near[-1]
+
+
+def _is_unit_row(cells: list[str]) -> bool:
+    bare = [cell.strip("()[] ") for cell in cells]
+    names = [cell for cell in bare if len(cell) > 1 and not parse_unit(cell)]
+    return any(map(parse_unit, bare)) and not any(map(recognise, names))
+
+
+def _with_units(headers: list[str], row: list[str]) -> list[str]:
+    units = [cell.strip("()[]- ") for cell in row] + [""] * len(headers)
+    return [
+        f"{header} ({unit})"
+        if unit and not (recognise(header) and split_unit(header)[1])
+        else header
+        for header, unit in zip(headers, units, strict=False)
+    ]
+
+
+def _labels_curves(cells: list[str]) -> bool:
+    """Whether the cells give one bias several values, which can only be one for each curve."""
+    found = {bias for cell in cells for bias in biases(cell)}
+    return len(found) > len({name for name, _ in found})
+
+
+def _with_labels(headers: list[str], labels: list[str]) -> list[str]:
+    """Give each header the bias above it; a label reaches to the next, as a merged cell does."""
+    label, result = "", []
+    for header, cell in zip(headers, labels + [""] * len(headers), strict=False):
+        label = cell if biases(cell) else label
+        result.append(f"{header} @ {label}" if label else header)
+    return result
