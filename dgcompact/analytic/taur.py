@@ -23,13 +23,18 @@ _LAST_STEP = 1e-10  # Newton's method squares this, which leaves rounding error
 _MAX_STEPS = 100
 
 
-def gate_drive(film: Film, vg: ArrayLike) -> Array:
-    """The drive of both gates at `vg`. Refuses a film that the closed forms do not describe."""
+def require_symmetric(film: Film) -> None:
+    """Refuse a film that the closed forms do not describe."""
     if film.tox != film.tox2 or film.phig != film.phig2 or film.nbody or film.ngate:
         raise DgcompactError(
             "The closed forms need an undoped film between equal metal gates "
             "(tox2=tox, phig2=phig, nbody=0, ngate=0). Use the solver for this film."
         )
+
+
+def gate_drive(film: Film, vg: ArrayLike) -> Array:
+    """The drive of both gates of a symmetric film at `vg`."""
+    require_symmetric(film)
     return film.polarity * np.asarray(vg, dtype=float) + film.gate_drives(0.0, 0.0)[0]
 
 

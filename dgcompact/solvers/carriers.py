@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import eigh
-from scipy.special import expit
+from scipy.special import expit, spence
 
 from dgcompact.arrays import Array
 from dgcompact.physics.bands import Valley, bulk_density_of_states
@@ -14,6 +14,7 @@ from dgcompact.solvers.mesh import Mesh
 
 _EMPTY_LEVEL = 18.0  # kT above the filled levels; pairs of emptier levels do not respond
 _LARGEST_EXPONENT = 100.0  # keeps a wild Newton trial finite
+_SERIES_LIMIT = 1e-4  # occupation below which three terms give the dilogarithm to 1e-13
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class BoltzmannCarriers:
     def response(self, charge: Array, subbands: tuple[Subbands, ...]) -> Array:
         """d(charge at node i) / d(band edge at node j)."""
         return np.diag(-charge / self._phit)
+
+    def pressure(self, charge: Array, subbands: tuple[Subbands, ...]) -> float:
+        """The charge integrated over the quasi-Fermi level with the band edge held, V C/m^2."""
+        return self._phit * float(charge.sum())
 
 
 class ConfinedCarriers:
@@ -92,3 +97,18 @@ class ConfinedCarriers:
             )
             total += (pairs * strength.ravel()) @ pairs.T
         return total * np.outer(self._weights, self._weights)
+
+    def pressure(self, charge: Array, subbands: tuple[Subbands, ...]) -> float:
+        """The charge integrated over the quasi-Fermi level with the band edge held, V C/m^2."""
+        phit, total = self._film.phit, 0.0
+        for ladder in subbands:
+            integrals = _fermi_integral(-ladder.energies / phit)
+            total += ladder.valley.subband_charge(self._film.temp) * float(integrals.sum())
+        return phit * total
+
+
+def _fermi_integral(eta: Array) -> Array:
+    """F1, the integral of ln(1 + exp(eta)), which is the dilogarithm -Li2(-exp(eta))."""
+    z = np.exp(-np.abs(eta))
+    tail = np.where(z < _SERIES_LIMIT, z * (1 - z / 4 + z**2 / 9), -spence(1 + z))
+    return np.where(eta > 0, eta**2 / 2 + np.pi**2 / 6 - tail, tail)

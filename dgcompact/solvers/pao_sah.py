@@ -9,6 +9,8 @@ from dgcompact.solvers.poisson_schrodinger import FilmSolver
 
 _EMPTY = 1e-9  # C/m^2; a thinner charge leaves the potential as it is, to a microvolt
 _LOG_TOLERANCE = 2e-5  # on ln Q at the middle of an interval, before that interval is halved
+_UNDERFLOW = 1e-200  # C/m^2
+_FEW_BIASES = 40  # about what a ChargeCurve costs, in solutions of the film
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
@@ -25,6 +27,8 @@ class ChargeCurve:
         # At least as far as the band edge, so that the top sample's charge cannot underflow.
         top = self._sign * vg_on
         top -= min(0.0, max(solver.film.gate_drives(vg_on, vg_on + offset)))
+        while solver.solve(self._sign * top, self._sign * top + offset).charge < _UNDERFLOW:
+            top += 1.0  # dopants or the other gate hold the film off
         samples = [self._sample(top)]
         while len(samples) < 2 or samples[-1][1] > np.log(_EMPTY):
             drive, _, slope = samples[-1]
@@ -70,6 +74,15 @@ class ChargeCurve:
         return tail + below[index] + self._panel(self._knots[index], inside)
 
 
+def _integrals(solver: FilmSolver, vg1: Array, offset: float) -> Array:
+    """The integral of the charge up to each `vg1`, by the cheaper of the two ways."""
+    biases, places = np.unique(vg1, return_inverse=True)
+    if len(biases) <= _FEW_BIASES and not solver.film.ngate:
+        states = solver.sweep((bias, bias + offset) for bias in biases)
+        return np.array([state.charge_integral for state in states])[places].reshape(vg1.shape)
+    return ChargeCurve(solver, offset, biases[-1 if solver.film.polarity > 0 else 0]).integral(vg1)
+
+
 def drain_current(
     solver: FilmSolver, vg1: ArrayLike, vd: ArrayLike, vg2: ArrayLike | None = None
 ) -> Array:
@@ -83,7 +96,6 @@ def drain_current(
     for offset in np.unique(offsets):
         at = offsets == offset
         ends = np.stack([gate1[at], gate1[at] - drain[at]])
-        curve = ChargeCurve(solver, float(offset), sign * float((sign * ends).max()))
-        at_source, at_drain = curve.integral(ends)
+        at_source, at_drain = _integrals(solver, ends, float(offset))
         current[at] = sign * (at_source - at_drain)
     return current

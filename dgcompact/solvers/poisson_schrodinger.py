@@ -36,6 +36,9 @@ class FilmState:
     centroid: float  # m from gate 1's surface
     capacitance: Array  # d(gate charge i) / d(gate voltage j), F/m^2
     charge_slopes: Array  # d(charge) / d(gate voltage j), F/m^2
+    # The charge integrated as both gates rise from the empty film, V C/m^2: the carriers'
+    # pressure plus their electrostatic energy. None with poly gates, which store energy too.
+    charge_integral: float | None
 
     @property
     def cgg(self) -> float:
@@ -159,6 +162,8 @@ class FilmSolver:
                 slopes = response @ tangent[:-2]
                 capacitance = self._coupling @ (np.eye(2) - tangent[-2:]) + self._shares.T @ slopes
                 total = float(charge.sum())
+                energy = float(charge @ self._green @ charge) / 2
+                integral = self._carriers.pressure(charge, subbands) + energy
                 state = FilmState(
                     x=self._x,
                     band_edge=unknowns[:-2],
@@ -169,6 +174,7 @@ class FilmSolver:
                     centroid=float(self._x @ charge) / total if total else self.film.tsi / 2,
                     capacitance=capacitance,
                     charge_slopes=self.film.polarity * slopes.sum(axis=0),
+                    charge_integral=None if self._poly else integral,
                 )
                 return state, unknowns, tangent
             step = np.linalg.solve(jacobian, -residual)
@@ -177,6 +183,8 @@ class FilmSolver:
                 if np.linalg.norm(trial[0]) < np.linalg.norm(residual):
                     break
                 step /= 2
+            else:
+                return None
             unknowns = unknowns + step
             residual, charge, subbands = trial
         return None

@@ -1,0 +1,93 @@
+"""The 2-D potential of a short undoped channel below threshold (Wang 2007, section 5.1).
+
+Potentials are measured like `Film.gate_drives`, from the band edge at the source's Fermi level.
+x runs across the film from gate 1's surface, and y along it from the source.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import fsolve
+
+from dgcompact.analytic.scale_length import Modes, stack_modes
+from dgcompact.arrays import Array
+from dgcompact.errors import DgcompactError
+from dgcompact.physics.bands import bulk_density_of_states
+from dgcompact.physics.constants import Q
+from dgcompact.physics.film import Film
+
+
+@dataclass(frozen=True)
+class Potential:
+    """Eq. 5.8 at one bias, with any number of modes."""
+
+    film: Film
+    length: float
+    modes: Modes
+    surfaces: Array  # V, the long channel's potential at the film's two surfaces
+    amplitudes: Array  # V, [end, mode]: Wang's b at the source and c at the drain
+
+    def along(self, y: ArrayLike) -> Array:
+        """[point, mode]: each mode's amplitude in volts."""
+        k = self.modes.wavenumbers
+        near, far = np.multiply.outer(y, k), np.multiply.outer(self.length - np.asarray(y), k)
+        # Ratios of sinh, written so that a long channel cannot overflow.
+        from_source = self.amplitudes[0] * np.exp(-near) * np.expm1(-2 * far)
+        from_drain = self.amplitudes[1] * np.exp(-far) * np.expm1(-2 * near)
+        return (from_source + from_drain) / np.expm1(-2 * k * self.length)
+
+    def on_grid(self, x: Array, y: Array) -> Array:
+        """[y, x] inside the film, in volts."""
+        long_channel = np.interp(x, [0, self.film.tsi], self.surfaces)
+        return long_channel + self.along(y) @ self.modes.shapes(x).T
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A film with a gate length. `modes=1` and no `nsd` is the device as Wang solves it."""
+
+    film: Film
+    length: float
+    nsd: float | None = None  # m^-3; None holds the band edge at the Fermi level in each contact
+    modes: int = 24
+
+    def __post_init__(self) -> None:
+        if self.film.nbody or self.film.ngate:
+            raise DgcompactError("The 2-D potential needs nbody=0 and ngate=0.")
+        for name, value in (("length", self.length), ("nsd", self.nsd), ("modes", self.modes)):
+            if value is not None and not 0 < value < math.inf:
+                raise DgcompactError(f"{name}={value:g} is not physical: give a positive value.")
+
+    def potential(self, vg1: float, vd: float, vg2: float | None = None) -> Potential:
+        """The potential with the source at 0 V; the gates are tied if `vg2` is omitted."""
+        film, modes = self.film, stack_modes(self.film, self.modes)
+        drives = np.array(film.gate_drives(vg1, vg1 if vg2 is None else vg2))
+        oxides = np.array([film.tox, film.tox2]) / film.eps_ox
+        shares = oxides / (oxides.sum() + film.tsi / film.eps_si)
+        surfaces = drives + shares * (drives[::-1] - drives)
+        junctions = np.array([0.0, film.polarity * vd])
+        if self.nsd is not None:
+            density = bulk_density_of_states(film.polarity, film.temp)
+            junctions += film.phit * math.log(self.nsd / density)
+            junctions -= self._depletion_drops(self.nsd, modes, junctions, surfaces)
+        amplitudes = (junctions[:, None] - surfaces) @ modes.surface_amplitudes
+        return Potential(film, self.length, modes, surfaces, amplitudes)
+
+    def _depletion_drops(self, nsd: float, modes: Modes, contacts: Array, surfaces: Array) -> Array:
+        """The voltage lost in the source and in the drain, which the channel's field depletes.
+
+        Each is a 1-D Boltzmann layer that ends the field, averaged across the film.
+        """
+        film, k = self.film, modes.wavenumbers
+        mean_slopes = (np.cos(modes.phases) - np.cos(modes.phases + k * film.tsi)) / film.tsi
+        decay = np.exp(-k * self.length)
+        field_scale = math.sqrt(2 * Q * nsd * film.phit / film.eps_si)
+
+        def mismatch(drops: Array) -> Array:
+            own = ((contacts - film.phit * drops)[:, None] - surfaces) @ modes.surface_amplitudes
+            field = (own * (1 + decay**2) - 2 * decay * own[::-1]) / (1 - decay**2) @ mean_slopes
+            return field / field_scale - np.sign(drops) * np.sqrt(drops + np.expm1(-drops))
+
+        return film.phit * fsolve(mismatch, np.ones(2), xtol=1e-10)
