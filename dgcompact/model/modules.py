@@ -12,7 +12,9 @@ from dgcompact.model import (
     self_heating,
     setup,
     sym_classical,
+    sym_quantum,
 )
+from dgcompact.model.gate_leakage import gate_leakage
 from dgcompact.model.gidl import gidl
 from dgcompact.model.mobility import mobility
 from dgcompact.model.noise import noise
@@ -25,8 +27,10 @@ MODULES = ("dgsym", "dgasym")
 
 
 def _tied_core(m: Program) -> None:
-    with m.when(m.qmmod < 4):
+    with m.when(m.qmmod < 3):
         sym_classical.core(m)
+    with m.when(m.qmmod >= 3):
+        sym_quantum.core(m)
 
 
 def _independent_core(m: Program) -> None:
@@ -69,5 +73,6 @@ def program(module: str) -> Program:
     channel.charges(m)
     overlap(m)
     noise(m)
+    gate_leakage(m)
     operating_point.outputs(m)
     return m

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from dgcompact.model import temperature
+from dgcompact.model import gate_stack, temperature
 from dgcompact.model.program import Expr, Program
 from dgcompact.model.series import THICKNESS_RANGE, each_band, polynomials
 from dgcompact.physics import constants
@@ -54,6 +54,7 @@ def declare(m: Program) -> None:
         "easub", constants.AFFINITY_SI, "eV", "Electron affinity of the film", low=2, high=6
     )
     m.parameter("bg0sub", constants.BAND_GAP_SI, "eV", "Band gap at tnom", low=0.1, high=4)
+    gate_stack.declare(m)
 
 
 def materials(m: Program) -> None:
@@ -68,10 +69,10 @@ def materials(m: Program) -> None:
         m.easub + (m.bg0sub - m.polarity * m.band_gap) / 2,
         "the carriers' band, eV below vacuum; mid-gap stays put as the gap changes",
     )
+    gate_stack.oxide_thicknesses(m)
     for gate in m.gates:
         g = gate.suffix
-        t_ox = m.let(f"t_ox{g}", m[f"tox{g}"])
-        m.let(f"cox{g}", m.eps_ox / t_ox, "F/m^2")
+        m.let(f"cox{g}", m.eps_ox / m[f"t_ox{g}"], "F/m^2")
         m.let(
             f"flatband{g}",
             m.polarity * (m[f"phig{g}"] - m.band_edge) + m.delvt,
