@@ -117,10 +117,11 @@ def core(m: Program) -> None:
         sp.Piecewise((0, m.qmmod < 1), (_TWO_THIRDS * _SAME_CHARGE ** (1 / 3) * stern, True)),
     )
 
-    def stiffness(charge: Expr) -> Expr:
-        b = charge / (unit * four_r)
+    def stiffness(node: str, charge: Expr) -> Expr:
+        z = m.let(f"z_{node}", charge / unit)
+        b = z / four_r
         # The film's own term rises from 1 to 2, as 1 + 2b/3 and then as 2 - 5/b^2.
         film = 2 - 1 / (1 + b * (_TWO_THIRDS + b / 5))
-        return film + charge / unit + growth * (charge / unit) ** _TWO_THIRDS
+        return film + z + growth * z**_TWO_THIRDS
 
     channel_averages(m, stiffness)
