@@ -37,6 +37,7 @@ class Block:
 
     `stated` holds the biases that the set-up gives, by header; a recorded column comes first.
     `limits` holds current limits, by the header of the terminal's voltage or current.
+    `grounded` holds the names of sources: called Vgs or not, these are voltages against ground.
     `curve` tells apart the curves within the block, where the file counts them.
     """
 
@@ -44,6 +45,7 @@ class Block:
     columns: list[Column]
     stated: dict[str, float | Array] = field(default_factory=dict)
     limits: dict[str, float] = field(default_factory=dict)
+    grounded: set[str] = field(default_factory=set)
     temperature: float | None = None
     curve: Array | None = None
 

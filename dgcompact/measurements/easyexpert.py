@@ -123,6 +123,7 @@ def _dimension(record: _Record, key: str) -> int:
 def _add_channels(record: _Record, block: Block, points: int) -> None:
     """The sources of a classic test: one entry a channel in each Channel and Bias line."""
     names = record.settings.get("channel.vname", [])
+    block.grounded.update(names)
     functions = [record.text("channel.func", k).upper() for k in range(len(names))]
     for k, (name, function) in enumerate(zip(names, functions, strict=True)):
         mode = record.text("channel.mode", k).upper()
@@ -143,30 +144,27 @@ def _add_channels(record: _Record, block: Block, points: int) -> None:
                 value = start
             elif start is not None and step is not None and block.curve is not None:
                 value = np.round(start + step * block.curve, 12)
-        elif function == "VAR1" and functions.count("VAR1") == 1:
-            section, index = "primary", 0
-            value = _primary_sweep(record, points)
-        if value is not None:
+        elif function == "VAR1":
+            section, index = "primary", functions[:k].count("VAR1")
+            value = _primary_sweep(record, points, index)
+        if value is not None and (mode == "V" or function != "CONST"):  # a pulse has two levels
             block.stated[name] = value
         if limit := record.number(f"measurement.{section}.compliance", index):
             block.limits[name] = block.limits[record.text("channel.iname", k)] = abs(limit)
 
 
-def _primary_sweep(record: _Record, points: int) -> Array | None:
-    """The swept voltage, for exports that list the currents alone."""
+def _primary_sweep(record: _Record, points: int, index: int) -> Array | None:
+    """A swept voltage that the export does not list. `index` counts the swept channels."""
     start, stop, step = (
-        record.number(f"measurement.primary.{x}") for x in ("start", "stop", "step")
+        record.number(f"measurement.primary.{key}", index) for key in ("start", "stop", "step")
     )
-    if start is None or stop is None or not step or not 0 < points <= len(record.rows):
+    if start is None or stop is None or not points or len(record.rows) % points:
         return None
+    count = abs((stop - start) / step) + 1 if step else record.number("measurement.primary.count")
     double = record.text("measurement.primary.locus").lower() == "double"
     one_way = points // 2 if double else points
     linear = record.text("measurement.primary.scale").upper() == "LINEAR"
-    if (
-        not linear
-        or len(record.rows) % points
-        or not abs(abs((stop - start) / step) + 1 - one_way) < 0.5
-    ):
+    if not linear or count is None or not abs(count - one_way) < 0.01:
         return None
     sweep = np.round(np.linspace(start, stop, one_way), 12)
     return np.resize(np.concatenate([sweep, sweep[::-1]]) if double else sweep, len(record.rows))

@@ -25,6 +25,7 @@ def header_cells(line: str, width: int, separator: str) -> list[str]:
         split_line(line, BLANKS),
         re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]{0,40}[)\]])*", line),
         re.split(r"\s\s+|\t", line.strip()),
+        re.split(r"(?<=[)\]])\s+", line.strip()),
         split_line(line, ","),
     )
     return next((cells for cells in candidates if len(cells) == width), candidates[0])
@@ -56,6 +57,8 @@ def unknown_header(above: list[str], width: int, separator: str) -> list[str]:
     if len(near) == 2 and _is_unit_row(near[1]) and len(near[0]) == width:
         return _with_units(near[0], near[1])
     if not near or len(near[-1]) != width or any(map(is_number, near[-1])):
+        return []
+    if len(set(near[-1])) == 1:  # one word in every cell marks a failed reading
         return []
     remark = COMMENT.match(above[-1]) or re.search(r"[=:] ?[-+.\d]", near[-1][0])
     return [] if remark or near[-1][0].endswith(":") or "=" in near[-1] else near[-1]

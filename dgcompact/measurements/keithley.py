@@ -9,6 +9,7 @@ from dgcompact.measurements.plain import read_columns
 from dgcompact.measurements.text import shown
 from dgcompact.measurements.units import parse_value
 
+_LEVEL_ROWS = ("startlevel", "startbias", "bias", "level", "start")  # by version of the software
 _Settings = dict[str, list[str]]  # one run: for each row title, one cell a terminal
 
 
@@ -28,7 +29,8 @@ def read_workbook(sheets: dict[str, str]) -> Contents:
             raise DgcompactError(f"sheet {shown(name)}, {error}") from None
         settings = runs.get(letters(name))
         if settings is None and runs and (letters(name) == "data" or len(data) == 1):
-            settings = runs.get("latestrun", next(iter(runs.values())))
+            only = next(iter(runs.values())) if len(runs) == 1 else None
+            settings = runs.get("initialrun") or runs.get("latestrun") or only
         for block in sheet.blocks:
             _apply(settings or {}, block)
         contents.blocks += sheet.blocks
@@ -62,8 +64,9 @@ def _apply(settings: _Settings, block: Block) -> None:
                     replace(c, alias=aliases.get(c.header, c.alias)) for c in block.columns
                 ]
             name = f"{terminal} voltage"
+        block.grounded.add(name)
         function = (own.get("forcingfunction") or own.get("operationmode", "")).lower()
-        levels = (parse_value(own.get(key, "")) for key in ("startlevel", "bias", "level", "start"))
+        levels = (parse_value(own.get(key, "")) for key in _LEVEL_ROWS)
         level = next((value for value in levels if value is not None), None)
         step = parse_value(own.get("step", ""))
         if function in ("common", "ground"):

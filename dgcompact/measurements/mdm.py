@@ -13,7 +13,7 @@ from dgcompact.measurements.units import parse_value
 SIGNATURE = re.compile(r"^[ \t]*BEGIN_(?:HEADER|DB)\b", re.IGNORECASE | re.MULTILINE)
 _SECTIONS = ("USER_INPUTS", "ICCAP_INPUTS", "ICCAP_OUTPUTS", "ICCAP_VALUES")
 # A voltage input reads: name, V, + node, - node, instrument, compliance, sweep type, its values.
-_COMPLIANCE, _SWEEP = 5, 6
+_REFERENCE, _COMPLIANCE, _SWEEP = 3, 5, 6
 
 _Lines = Iterator[tuple[int, str]]
 
@@ -110,6 +110,8 @@ def _add_inputs(block: Block, inputs: list[list[str]]) -> None:
     recorded = {column.header.lower(): column for column in block.columns}
     for words in sorted(inputs, key=lambda words: words[_SWEEP].upper() == "SYNC"):
         name, sweep, arguments = words[0], words[_SWEEP].upper(), words[_SWEEP + 1 :]
+        if words[_REFERENCE].upper() == "GROUND":
+            block.grounded.add(name)
         if limit := parse_value(words[_COMPLIANCE]):
             block.limits[name] = abs(limit)
         if name.lower() in known or name.lower() in recorded or not arguments:

@@ -141,7 +141,9 @@ def _bare_name(name: str) -> Meaning | None:
         meaning = _bare_name(name[1:].strip(" -"))
         # -Id is minus the current, but a simulator's -i(vd) is the current into the drain.
         negated = not re.search(r"\(|#branch", name) or bool(meaning and meaning.name[0] == "v")
-        return meaning and replace(meaning, rank=meaning.rank + 3, negated=negated)
+        return meaning and replace(meaning, rank=3 if negated else 1, negated=negated)
+    # A source's current is minus the terminal's, so the device's own current comes first.
+    of_source = bool(re.fullmatch(r"i\(v\w+\)|\w+#branch", name))
     for form, plain in _SIMULATOR_FORMS:
         if match := form.fullmatch(name):
             name = match.expand(plain)
@@ -150,7 +152,7 @@ def _bare_name(name: str) -> Meaning | None:
         key = letters(name)
         for form, meaning in _SPELLINGS:
             if form.fullmatch(key):
-                return meaning
+                return replace(meaning, rank=2) if of_source else meaning
     if match := _MAGNITUDE.fullmatch(name):
         inner = _bare_name(next(group for group in match.groups() if group))
         if inner and inner.name[0] != "v":

@@ -1,5 +1,6 @@
 """One block's columns under tidy names, in SI units."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -50,6 +51,7 @@ def name_block(block: Block, mapping: Mapping[str, str], bias: Mapping[str, floa
     ]
     meanings: dict[str, Meaning] = {}
     for name, options in candidates.items():
+        options = [option for option in options if not _is_serial_number(option[0])] or options
         best = min(meaning.rank for _, meaning in options)
         (column, meaning), *rivals = [option for option in options if option[1].rank == best]
         values = _si_values(column, meaning, named)
@@ -62,6 +64,8 @@ def name_block(block: Block, mapping: Mapping[str, str], bias: Mapping[str, floa
                     f"both {describe(column)} and {describe(rival)} could be {name}. "
                     f"Choose one, as in --column {name}={column.number or column.header}."
                 )
+        if column.header in block.grounded:
+            meaning = replace(meaning, from_source=False, reverse=False)
         named.values[name], meanings[name] = values, meaning
     _apply_bias(named, bias, block.rows)
     _refer_to_ground(named, meanings)
@@ -98,6 +102,17 @@ def _candidates(
             found = replace(found, rank=found.rank + _STATED_RANK)
         candidates.setdefault(found.name, []).append((column, found))
     return candidates
+
+
+def _is_serial_number(column: Column) -> bool:
+    """Whether a column headed ID holds labels or whole numbers, and so yields to another Ids."""
+    if column.header.casefold() != "id":
+        return False
+    if isinstance(column.data, Cells):
+        return not any(
+            re.search(r"\d[.,]\d|\de[-+]\d|\d ?.?A$", t, re.I) for t in column.data.texts
+        )
+    return bool((column.data % 1 == 0).all() and column.data.any())
 
 
 def _find(columns: list[Column], wanted: str) -> list[Column]:

@@ -1,5 +1,6 @@
-"""Join the blocks of a file into one table, and refuse what is not a MOSFET sweep."""
+"""Join the blocks of a file into one table."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -7,17 +8,14 @@ import numpy as np
 
 from dgcompact.arrays import Array
 from dgcompact.errors import DgcompactError
-from dgcompact.measurements.blocks import MAX_BLOCKS, MAX_ROWS, Block, Contents
-from dgcompact.measurements.names import is_bipolar, is_time, kind_by_look
-from dgcompact.measurements.naming import NamedBlock, describe, name_block
+from dgcompact.measurements.blocks import MAX_BLOCKS, MAX_ROWS, Block, Cells, Contents
+from dgcompact.measurements.naming import NamedBlock, name_block
+from dgcompact.measurements.statements import is_geometry
+from dgcompact.measurements.sweeps import LISTED_COLUMNS, listing, sweep_fault
 from dgcompact.measurements.table import NAMES, RESPONSES, VOLTAGES, Measurement
 from dgcompact.measurements.text import shown
 
-_STEADY_VOLTS = 1e-3  # a monitored bias wanders by less than this
 _STEADY_KELVIN = 5.0  # a chuck or cryostat wanders by less than this
-_PULSE_LEVELS = 4  # a time record visits at most this many biases, and dwells on them
-_DWELL_ROWS = 5
-_LISTED_COLUMNS = 40
 _MAX_NOTES = 20
 
 
@@ -35,12 +33,12 @@ def tidy(
     for name, header in mapping.items():
         if not any(name in one.used for one in named):
             raise DgcompactError(
-                f"--column {name}: there is no column {shown(header)}. {_listing(largest)}"
+                f"--column {name}: there is no column {shown(header)}. {listing(largest)}"
             )
     notes = contents.notes + [note for one in named for note in one.notes]
     kept, faults = [], []
     for block, one in zip(blocks, named, strict=True):
-        if fault := _fault(block, one):
+        if fault := sweep_fault(block, one):
             faults.append((block, fault))
         else:
             kept.append((block, one))
@@ -51,71 +49,17 @@ def tidy(
     unplaced = list(dict.fromkeys(shown(c.header) for _, one in kept for c in one.unplaced))
     if unplaced:
         notes.append(
-            f"Not read: {', '.join(unplaced[:_LISTED_COLUMNS])}. If one belongs to a terminal, "
+            f"Not read: {', '.join(unplaced[:LISTED_COLUMNS])}. If one belongs to a terminal, "
             "name it with --column NAME=HEADER."
         )
+    notes += [
+        f"Column {shown(column.header)} varies, but all rows were read as one device."
+        for block, _ in kept
+        for column in block.columns
+        if is_geometry(re.split(r"[ (\[]", column.header)[0])
+        and len(set(column.data.texts if isinstance(column.data, Cells) else column.data)) > 1
+    ]
     return _join(kept, contents, source, notes)
-
-
-def _listing(block: Block) -> str:
-    listed = [describe(column) for column in block.columns[:_LISTED_COLUMNS]]
-    more = ", …" if len(block.columns) > _LISTED_COLUMNS else ""
-    stated = ", ".join(map(shown, list(block.stated)[:_LISTED_COLUMNS]))
-    return f"The columns are {', '.join(listed)}{more}" + (
-        f"; the header states {stated}." if stated else "."
-    )
-
-
-def _fault(block: Block, named: NamedBlock) -> str:
-    """Why this block is not a MOSFET sweep; '' if it is one."""
-    headers = [column.header for column in block.columns]
-    names = named.values.keys()
-    timed = any(map(is_time, headers))
-    # A substrate current alone says nothing: Ib is also the base current.
-    responses = names & (set(RESPONSES) - {"ib"})
-    if not names & {"vg", "vd"} or not responses:
-        if any(map(is_bipolar, [*headers, *block.stated])):
-            return (
-                "the names are those of a bipolar transistor, not of a MOSFET. If it is a MOSFET "
-                f"all the same, name its columns with --column NAME=HEADER. {_listing(block)}"
-            )
-        if timed and len(headers) <= len(names) + 1 and not names & {"vg", "vd"}:
-            return "this is a time record, not a sweep: it has a time but no gate or drain voltage."
-        unknown = [] if names & {"vg", "vd"} else [("swept voltage", "vg=1")]
-        unknown += [] if responses else [("current or capacitance", "id=2")]
-        return (
-            f"no column is known to be the {' or the '.join(what for what, _ in unknown)}. "
-            "Name it with --column NAME=HEADER, by header or number, as in "
-            f"{' '.join(f'--column {flag}' for _, flag in unknown)}. {_listing(block)}"
-        )
-    currents = [column for column in named.unplaced if kind_by_look(column.header) == "i"]
-    if currents and responses <= {"ig", "ig2"} and not named.used & responses:
-        return (
-            f"column {describe(currents[0])} may be the drain current. If so, add --column "
-            f"id={currents[0].number}; if only the gate current is wanted, name that one with "
-            f"--column ig=HEADER. {_listing(block)}"
-        )
-    voltages = np.column_stack([named.values[name] for name in VOLTAGES if name in names])
-    voltages = voltages[np.isfinite(voltages).all(axis=1)]
-    if len(voltages) > 2 and _is_steady(voltages, timed):
-        return (
-            ("this is a time record, not a sweep" if timed else "this is not a sweep")
-            + ": no terminal voltage is swept. If one is, name it with --column NAME=HEADER. "
-            + _listing(block)
-        )
-    return ""
-
-
-def _is_steady(voltages: Array, timed: bool) -> bool:
-    if np.ptp(voltages, axis=0).max() < _STEADY_VOLTS:
-        return True
-    if not timed:
-        return False
-    gaps = np.diff(np.sort(voltages, axis=0), axis=0) > _STEADY_VOLTS
-    levels = int(gaps.sum(axis=0).max()) + 1
-    # A sweep in steps finer than the wander has no gaps either, but it never dwells.
-    spread = max(len(np.unique(np.round(v / (10 * _STEADY_VOLTS)))) for v in voltages.T)
-    return max(levels, spread) <= _PULSE_LEVELS and len(voltages) >= _DWELL_ROWS * _PULSE_LEVELS
 
 
 def _join(

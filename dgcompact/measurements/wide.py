@@ -10,6 +10,7 @@ from dgcompact.measurements.blocks import Block, Cells, Column
 from dgcompact.measurements.names import recognise
 from dgcompact.measurements.statements import STATEMENT, biases
 
+UNNAMED = "unnamed"  # the header of columns that are headed by their bias alone
 _NUMBERED = re.compile(r"(.*\S)\s*\((\d{1,6})\)")
 _PLOTTED = re.compile(r"(.+?)\s*(?:\(([^()]{4,})\))? ([XY])", re.IGNORECASE)
 _LONGEST_HEADER = 500
@@ -70,7 +71,7 @@ def _labelled_by_bias(block: Block) -> list[Block]:
         rest = re.sub(r"[(\[][\s,;@]*[)\]]|@|\b(?:at|for)\b", " ", rest).strip(" ,;_:")
         if label not in groups:
             groups[label] = dict(shared)
-        groups[label][rest] = replace(column, header=rest or "unnamed")
+        groups[label][rest] = replace(column, header=rest or UNNAMED)
     return [
         replace(
             block,

@@ -126,7 +126,7 @@ def keithley_settings(title, level):
 APPENDED = {
     "Data": [["DrainI", "AV"], [-1e-9, 0], [-2e-6, -1], ["#REF", 7e22]],
     "Calc": [["Vg", "Id"], [5, 5], [6, 6]],
-    "Settings": keithley_settings("Append 1", "-1") + keithley_settings("Latest Run", "-0.05"),
+    "Settings": keithley_settings("Append 1", "-1") + keithley_settings("Initial Run", "-0.05"),
     "Append1": [["DrainI", "AV"], [-3e-9, 0], [-4e-6, -1]],
 }
 STEPPED = {
@@ -182,6 +182,9 @@ TEXT_FILES = {
     "classic test": CLASSIC,
     "classic test without its sweep": CLASSIC.replace("Vtgs, Id\n", "Index, Id\n"),
     "classic test saved in German": CLASSIC.replace(", ", ";").replace("0.", "0,"),
+    "multi-channel test": CLASSIC.replace("Primary.Step, -1", "Primary.Count, 2").replace(
+        "Vtgs, Id\n", "Index, Id\n"
+    ),
     "application test": APPLICATION,
     "dfise": DFISE,
     "esded": ESDED,
@@ -234,6 +237,12 @@ def test_a_bias_of_the_set_up_can_be_named_by_flag(read):
     table = read(CLASSIC.replace("Vds", "V1"), columns={"vd": "V1"})
     assert table.columns["vd"].tolist() == [-0.05, -0.05, -1, -1]
     assert table.compliance == {"id": 0.1}
+
+
+def test_a_source_called_vgs_is_still_a_voltage_against_ground(read):
+    table = read(CLASSIC.replace("COMMON", "V"))
+    assert table.columns["vs"].tolist() == [7] * 4
+    assert table.columns["vg"].tolist() == [0, -1, 0, -1]
 
 
 def test_records_with_other_columns_are_joined_with_nan(read):
@@ -332,9 +341,9 @@ def damaged(data, rng):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", FILES)
-def test_a_damaged_file_gives_a_sound_table_or_a_message(read, name, rounds=150):
+def test_a_damaged_file_gives_a_sound_table_or_a_message(read, name):
     rng = random.Random(name)
-    for _ in range(rounds):
+    for _ in range(150):
         try:
             table = read(damaged(FILES[name], rng))
         except DgcompactError:

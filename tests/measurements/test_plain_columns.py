@@ -33,6 +33,8 @@ SAME_TABLE = {
     "comment among rows": CLEAN.replace("0.5,", "# probe lifted\n0.5,"),
     "footer": CLEAN + "Total,0.15,1251.751\nEnd of data\n",
     "full-width brackets": CLEAN.replace("(", "（").replace(")", "）"),
+    "serial numbers": "ID,Vg,Vd,Ids\n1,0,.05,1e-9\n2,.5,.05,1.25e-6\n3,1,.05,1.2505e-3\n",
+    "long names": CLEAN.replace(",", " ").replace("Vg", "Gate voltage"),
     "row of units": CLEAN.replace("Vg (V),Vd (V),Id (µA)", "Vg,Vd,Id\nV,V,µA"),
     "units in cells": "Vg\tId\tVd\n0 V\t1 nA\t50 mV\n500 mV\t1.25 uA\t50 mV\n1 V\t1.2505mA\t50m\n",
     "labels": 'Name,Vg,Vd,Id,Remark\nA,0,.05,1e-9,\nA,.5,.05,1.25e-6,"a\nb"\nA,1,.05,1.2505D-3,x\n',
@@ -92,7 +94,7 @@ PULSE = "Time,Vg,Vd,Id\n" + "".join(f"{k},{k // 10 % 2},1,1e-6\n" for k in range
         ("Vd,Id\n0,0\n1,2\n", "--bias vg="),
         ("Vg,Id\n0,1\n1,2\nVd=1\nVg,Id\n0,1\n1,2\n", "some of its blocks"),
         ("0 1\n1 2\n", "--column vg=1 --column id=2"),
-        ("Vg,Vd,Id,DrainI\n0,1,1,2\n1,1,2,3\n", "--column id=3"),
+        ("Vg,Vd,Id,DrainI\n0,1,1e-9,2e-9\n1,1,2e-6,3e-6\n", "--column id=3"),
         ("Vg,Vd,Ig,I2\n0,1,1,2\n1,1,2,3\n", "--column id=4"),
         ("Vg,Vd,Ig,Id (æA)\n0,1,1,2\n1,1,2,3\n", "--column id=4"),
         ("Vg,Vsd,Id\n0,1,1\n1,1,2\n", "--bias vs="),
@@ -124,6 +126,22 @@ def test_columns_are_named_by_number_or_header_and_keep_their_unit(read):
     table = read("x,y (nA)\n0,1\n1,2\n", columns={"vg": "1", "ID": "Y"}, bias={"vd": 0.1})
     assert table.columns["id"].tolist() == [1e-9, 2e-9]
     assert table.columns["vd"].tolist() == [0.1, 0.1]
+
+
+def test_columns_headed_by_a_bias_alone_take_one_flag(read):
+    text = "Vg,Vd=0.05,Vd=1\n0,1,3\n1,2,4\n"
+    with pytest.raises(DgcompactError, match="--column id=unnamed"):
+        read(text)
+    assert read(text, columns={"id": "unnamed"}).columns["id"].tolist() == [1, 2, 3, 4]
+
+
+def test_the_current_of_a_device_comes_before_that_of_its_source(read):
+    table = read("v(g) v(d) i(vd) @m1[id]\n0 1 -1 1\n1 1 -2 2\n")
+    assert table.columns["id"].tolist() == [1, 2]
+
+
+def test_rows_of_several_lengths_are_not_joined_in_silence(read):
+    assert "'L (nm)' varies" in read("Vg,Vd,Id,L (nm)\n0,1,1,20\n1,1,2,30\n").notes[0]
 
 
 def test_a_flag_that_fits_nothing_is_refused(read):
