@@ -10,14 +10,16 @@ if TYPE_CHECKING:
     from dgcompact.device import Device
     from dgcompact.errors import DgcompactError
     from dgcompact.evaluation import evaluate
+    from dgcompact.spice.placement import place
 
-__all__ = ["Device", "DgcompactError", "evaluate"]
+__all__ = ["Device", "DgcompactError", "evaluate", "place"]
 
 # Imported on first use, so that a command that needs no sympy starts at once.
 _HOMES = {
     "Device": "device",
     "DgcompactError": "errors",
     "evaluate": "evaluation",
+    "place": "spice.placement",
 }
 
 
