@@ -11,9 +11,11 @@ from dgcompact.model import (
     operating_point,
     self_heating,
     setup,
+    short_channel,
     sym_classical,
     sym_quantum,
 )
+from dgcompact.model.doping import doping
 from dgcompact.model.gate_leakage import gate_leakage
 from dgcompact.model.gidl import gidl
 from dgcompact.model.mobility import mobility
@@ -55,14 +57,17 @@ def program(module: str) -> Program:
     setup.declare(m)
     setup.materials(m)
     setup.bands(m)
+    doping(m)
     operating_point.threshold(m)
 
     channel.voltages(m)
-    m.parameter("scemod", 1, "", "0 long channel, 1 short-channel electrostatics", choices=(0, 1))
+    short_channel.declare(m)
+    short_channel.lower_the_barrier(m)
     channel.drives(m)
     (_tied_core if len(m.gates) == 1 else _independent_core)(m)
 
     mobility(m)
+    short_channel.shorten_the_channel(m)
     self_heating.warm_the_channel(m)
     series_resistance(m)
     velocity_saturation(m)

@@ -1,0 +1,189 @@
+"""Roll-off, DIBL, swing and channel-length modulation, from the longest mode of Wang's chapter 5.
+
+With a and b the steps in potential from the channel to the two junctions, the mode adds
+a exp(-k y) + b exp(-k (L - y)) to the long channel's potential. Its minimum lowers the barrier,
+and its width about the minimum is the effective length. Both are symmetric in a and b.
+"""
+
+import sympy as sp
+
+from dgcompact.model.channel import ENDS
+from dgcompact.model.program import Expr, Program
+from dgcompact.model.short_channel_mode import longest_mode
+from dgcompact.model.smooth import LOWEST_EXPONENT, positive_part
+from dgcompact.physics.constants import Q
+
+# What the linear theory leaves out. Calibrated once, on 2-D drift-diffusion solutions of many
+# geometries at once; docs/short-channel.md has the method. Voltages are in kT/q.
+_SPILL = 1.113  # carriers that spill from a junction take this off its step
+_DEPLETION = 0.418  # the junction's own depletion; 1/2 for a uniform field
+_LAST_STEP = 3.717  # what is left of a step once the channel is inverted
+_KNEE = 3.0  # over which a step comes down to that
+_FOCUS = 0.27  # the mode gathers the carriers where it is strongest
+_TILT_STEP = 0.296  # a tilted film inverts at one surface, and keeps a step behind it
+_OXIDE_STEP = 2.547  # so does a thick oxide, which the inversion layer does not screen
+_STIFFENING, _ONSET = 1.132, 0.102  # mobile charge raises the voltage that ends the channel
+_PINCH_OFF, _CHARGED_END = 0.17, 0.1  # shares of the overdrive in that voltage and in the step
+
+_STRONGEST_COUPLING = 0.4  # below 0.45 the barrier cannot rise as fast as the gate lowers it
+_MIXING = 2  # times the coupling squared, which that bound assumes
+_LONG_GATE = 5e-6  # m; past it the modulation, by then 1% or so, fades into the 1-D theory
+_SIGN_WIDTH = 2  # kT/q over which eta0 passes from one end to the other
+
+
+def declare(m: Program) -> None:
+    m.section("Short channel")
+    m.parameter("scemod", 1, "", "0 long channel, 1 short-channel electrostatics", choices=(0, 1))
+    m.parameter("nsd", 1e26, "m^-3", "Doping of source and drain", low=1e23, high=1e28)
+    m.parameter("dvt0", 1, "", "Multiplier of the threshold's roll-off", low=-20, high=20)
+    m.parameter(
+        "dvt1", 1, "", "Multiplier of the gate length over the scale length", low=0.1, high=10
+    )
+    m.parameter(
+        "cdsc", 1, "", "Multiplier of the junctions' coupling: swing and DIBL", low=0, high=20
+    )
+    m.parameter("eta0", 1, "", "Multiplier of the drain voltage in DIBL", low=0, high=20)
+    m.parameter("pclm", 1, "", "Multiplier of channel-length modulation", low=0, high=10)
+
+
+def _decay(lengths: Expr) -> Expr:
+    return sp.exp(sp.Max(-lengths, LOWEST_EXPONENT))
+
+
+def _coupling(m: Program) -> None:
+    """Set-up: how much of the mode is left at mid-channel, and how carriers fill the film."""
+    decay = m.let("mode_decay", _decay(m.dvt1 * m.k_mode * m.l / 2), "at mid-channel")
+    bare = m.let("bare_coupling", m.cdsc * m.mode_peak * decay)
+    bound = m.let("coupling_bound", (1 + (bare / _STRONGEST_COUPLING) ** 4) ** -0.25)
+    mixing = m.let("mixing", _MIXING * (bare * bound) ** 2)
+    m.let("coupling", 2 * m.cdsc * decay * bound / (1 + mixing))
+    m.let(
+        "depletion",
+        _DEPLETION * m.k_mode**2 * m.eps_si / (Q * m.nsd),
+        "a step of a volts loses this times a^2 inside the junction",
+    )
+    m.let(
+        "built_in",
+        m.phit * (sp.log(m.nsd) - m.log_nc - _SPILL),
+        "the drive that would fill the film like a junction",
+    )
+    level = m.let("mode_level", sp.Piecewise((0, m.qmmod < 1), (m.level1, True)))
+    # Subband n has a mean xi^2 of 1/3 - 2/(pi n)^2; the tanh is the thermal mean of 1/n^2.
+    m.let(
+        "spread",
+        sp.Rational(1, 3) - 2 / sp.pi**2 * sp.tanh(sp.pi**1.5 / 3 * sp.sqrt(level)),
+        "the carriers' mean xi^2 in a flat film: confinement keeps them far from the gates",
+    )
+    # The ground state's polarisability gives 11.5 level; the walls of a thick film give the root.
+    m.let(
+        "rigidity",
+        3 + 4.5 * sp.sqrt(level) + 11.5 * level,
+        "the tilt, in kT over half the film, for each unit of the centroid's xi",
+    )
+
+
+def _steps(m: Program) -> Expr:
+    """The geometric mean of the steps to the two junctions."""
+    drive, last = m.drive, _LAST_STEP * m.phit
+    if len(m.gates) == 2:
+        apart = m.let("drives_apart", m.drive2 - m.drive)
+        front, back = m.eps_si / m.cox, m.eps_si / m.cox2  # the oxides as thicknesses of silicon
+        across = m.let("t_electrical", front + m.tsi + back)
+        tilt = m.let("mode_tilt", apart * m.tsi / (2 * m.phit * across), "kT over half the film")
+        # Langevin's function, to 3%, when the rigidity is the classical 3.
+        m.let(
+            "resistance_to_tilt",
+            (m.rigidity - 1) / 2 + sp.sqrt(tilt**2 + ((m.rigidity + 1) / 2) ** 2),
+        )
+        kept = m.let(
+            "kept_step",
+            _TILT_STEP * m.phit * tilt**2 / m.resistance_to_tilt
+            - _OXIDE_STEP * (m.share2 - (front + m.tsi / 2) / across) * apart,
+        )
+        last = m.let("last_step", positive_part(kept, 2 * last))
+        drive += m.share2 * apart
+    m.let("step_s", m.built_in - last - drive, "the part that inversion takes away")
+    m.let("step_d", m.step_s + m.vds)
+    with m.when(sp.Ne(m.eta0, 1)):
+        width = _SIGN_WIDTH * m.phit
+        size = m.let("vds_size", sp.sqrt(m.vds**2 + width**2) - width, "|Vds|, smoothly")
+        m.add("step_s", (m.eta0 - 1) * (size - m.vds) / 2)
+        m.add("step_d", (m.eta0 - 1) * (size + m.vds) / 2)
+    a, b = (m.let(f"step_{e}", last + positive_part(m[f"step_{e}"], _KNEE * m.phit)) for e in ENDS)
+    return m.let(
+        "step",
+        sp.sqrt((a + m.mixing * b) * (b + m.mixing * a)),
+        "the mixing keeps the barrier inside a very short channel",
+    )
+
+
+def _at_the_carriers(m: Program, step: Expr) -> Expr:
+    """The mode's amplitude in volts, averaged over the carriers."""
+    focus = _FOCUS * m.coupling * m.mode_bow / m.phit
+    relief = m.let("relief", 1 + m.depletion * step)
+    if len(m.gates) == 1:
+        # The lines below at no tilt, over one denominator.
+        held = m.let("held", m.rigidity * relief + focus * step)
+        return (
+            step
+            * (m.mode_centre * held - m.mode_bow * m.spread * m.rigidity * relief)
+            / (held * relief)
+        )
+    step = m.let("junction_step", step / relief)
+    give = m.let("give", 1 / (m.resistance_to_tilt + focus * step))
+    centroid = m.let(
+        "mode_centroid", give * (m.mode_tilt + m.coupling * m.mode_slope / (2 * m.phit) * step)
+    )
+    square = centroid**2 + m.spread * m.rigidity * give * (1 - centroid**2)
+    return step * (m.mode_centre + m.mode_slope * centroid - m.mode_bow * square)
+
+
+def lower_the_barrier(m: Program) -> None:
+    """Assign `lowering`, which the core adds to every gate's drive at both ends."""
+    m.section("Short channel: barrier lowering")
+    with m.when(m.scemod > 0):
+        longest_mode(m)
+        _coupling(m)
+        at_threshold = m.let(
+            "threshold_step",
+            _LAST_STEP * m.phit
+            + positive_part(m.built_in - _LAST_STEP * m.phit - m.threshold_drive, _KNEE * m.phit),
+        )
+        roll_off = m.let(
+            "extra_roll_off",
+            (m.dvt0 - m.cdsc)
+            * 2
+            * m.mode_decay
+            * m.coupling_bound
+            * (m.mode_centre - m.mode_bow * m.spread)
+            * at_threshold,
+            "leaves the roll-off at threshold to dvt0 alone",
+        )
+        amplitude = m.let("amplitude", _at_the_carriers(m, _steps(m)))
+        m.let("lowering", m.coupling * amplitude + roll_off, "Wang eq. 5.8 at its minimum")
+        if len(m.gates) == 2:
+            m.let("lowering2", m.lowering)
+
+
+def shorten_the_channel(m: Program) -> None:
+    """Scale `slowdown` by the effective length over L.
+
+    Wang's eq. 5.14 integrates to (2/k) K0(z) exp(z), where z is the lowering over kT/q. That is
+    close to (2/k) ln(1 + sqrt(pi/2z) + 2 exp(-gamma)/z), which has both of its limits.
+    """
+    m.section("Short channel: effective length")
+    with m.when((m.scemod > 0) & (m.pclm > 0)):
+        lengths = m.let(
+            "half_lengths",
+            m.dvt1 * m.k_mode * m.l / (2 * m.pclm) * (1 + (m.l / _LONG_GATE) ** 2),
+            "kL/2",
+        )
+        decay = m.let("length_decay", _decay(lengths))
+        root = m.let("length_root", sp.sqrt(sp.pi / 2 * decay))
+        filled = m.let("filled", (m.q_s + m.q_d) / m.c_gates, "both ends' overdrives")
+        onset = m.let("filled_onset", filled + _ONSET * m.phit)
+        ending = (m.phit + _PINCH_OFF * filled) * onset + _STIFFENING * m.phit * filled
+        step = m.amplitude + _CHARGED_END * (m.mode_centre - m.mode_bow * m.spread) * filled
+        inverse = m.let("inverse_z", ending / (2 * step * onset), "exp(-kL/2)/z")
+        bessel = decay + root * sp.sqrt(inverse) + 2 * sp.exp(-sp.EulerGamma) * inverse
+        m.let("slowdown", m.slowdown * (1 + sp.log(bessel) / lengths))
