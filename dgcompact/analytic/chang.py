@@ -36,6 +36,7 @@ PAPER_STACKS = {
 }
 # Fig. 16. The fin's width is not stated: 10 nm is the one whose exponents are.
 PAPER_FILM = Film.symmetric(tsi=10e-9, tox=0.8e-9, phig=4.6, nbody=1e24)
+PAPER_PEAK = (1.5, 7.0)  # V and 1/V: the measured peak of dln(Jg)/dVg (chapter 4)
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def reflection_factor(
     factor = _step_factor(energy, mass, barrier.near[0] - energy, barrier.masses[0])
     if not poly_gate:
         return factor
-    arrival = energy + np.sum(barrier.near - barrier.far)
+    arrival = energy + np.sum(barrier.near - barrier.far)  # the oxide is uniform
     return factor * _step_factor(arrival, mass, barrier.far[-1] - energy, barrier.masses[-1])
 
 

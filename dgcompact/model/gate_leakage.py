@@ -94,12 +94,11 @@ def _through_channel(m: Program, gate: Gate) -> None:
 
 def _contact_material(m: Program) -> None:
     """Set-up: the Fermi level and the screening of the source and drain."""
-    doping = m.nsd if "nsd" in m.parameters else 1e26
-    ratio = m.let("contact_ratio", doping * sp.exp(-m.log_nc))
+    ratio = m.let("contact_ratio", m.nsd * sp.exp(-m.log_nc))
     # The Fermi-Dirac integral of order 1/2, inverted between its two limits.
     sea = m.let("contact_sea", (3 * math.sqrt(math.pi) / 4 * ratio) ** sp.Rational(2, 3))
     m.let("contact_fermi", m.phit * (sea + sp.log(ratio / (1 + ratio))))
-    m.let("contact_depletion", 2 * Q * m.eps_si * doping)
+    m.let("contact_depletion", 2 * Q * m.eps_si * m.nsd)
     stiffness = m.phit * sp.sqrt(1 + (2 * sea / 3) ** 2)
     m.let(
         "contact_screening", sp.sqrt(m.contact_depletion / (2 * stiffness)), "Thomas-Fermi, F/m^2"

@@ -26,7 +26,7 @@ class Dielectric:
 
 
 # Keyed by polarity. Typical values: a given process needs its own barrier and mass.
-SIO2 = {1: Dielectric(EPSR_SIO2, 3.1, OXIDE_MASS), -1: Dielectric(EPSR_SIO2, 4.5, 0.32)}
+SIO2 = {1: Dielectric(EPSR_SIO2, 3.1, OXIDE_MASS), -1: Dielectric(EPSR_SIO2, 4.5, 0.4)}
 HFO2 = {1: Dielectric(22.0, 1.5, 0.18), -1: Dielectric(22.0, 3.3, 0.18)}
 
 
@@ -76,26 +76,25 @@ class GateStack:
     @property
     def eot(self) -> float:
         """The thickness of SiO2 with the same capacitance, m."""
-        unit_field = self.barrier(EPS0 * EPSR_SIO2)
-        return float(np.sum(unit_field.near - unit_field.far))
+        return (self.barrier(0.0).far[-1] - self.barrier(1.0).far[-1]) * EPS0 * EPSR_SIO2
 
     def barrier(self, displacement: float, slices: int = 64) -> Barrier:
         """The band edge when the gate holds `displacement` C/m^2 that attracts the carriers.
 
         Each layer is cut into `slices`. Its field follows Gauss's law (Chang 2011, eq. 2-23).
         """
-        depth = (np.arange(slices) + 0.5) / slices
         widths = np.repeat([self.til, self.tmix, self.thk], slices) / slices
         present = widths > 0
 
-        def across(inner: float, outer: float) -> Array:
-            share = depth
+        def across(inner: float, outer: float, place: float = 0.5) -> Array:
+            """A property at the fraction `place` of the way through each slice."""
+            share = (np.arange(slices) + place) / slices
             if self.grading == "parabolic":  # with its vertex at the smaller value
-                share = depth**2 if inner < outer else 1 - (1 - depth) ** 2
+                share = share**2 if inner < outer else 1 - (1 - share) ** 2
             shares = np.concatenate([np.zeros(slices), share, np.ones(slices)])
             return (inner + (outer - inner) * shares)[present]
 
         inner, outer = self.interfacial, self.high_k
         drops = displacement * widths[present] / (EPS0 * across(inner.epsr, outer.epsr))
-        far = across(inner.barrier, outer.barrier) - np.cumsum(drops)
-        return Barrier(widths[present], across(inner.mass, outer.mass), far + drops, far)
+        near, far = (across(inner.barrier, outer.barrier, end) - np.cumsum(drops) for end in (0, 1))
+        return Barrier(widths[present], across(inner.mass, outer.mass), near + drops, far)

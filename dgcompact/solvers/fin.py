@@ -6,7 +6,7 @@ through a face without a gate. Half of the fin is solved, from its middle plane 
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -22,11 +22,12 @@ from dgcompact.solvers.mesh import Mesh, graded_edges
 SHORTEST_SIDE, LONGEST_SIDE = 1e-9, 100e-9  # m
 LARGEST_AREA = 1000e-18  # m^2; the time grows as the cube of the area
 LARGEST_DRIVE = 5.0  # V past the band edge
-_TOLERANCE = 1e-8  # V, on Poisson's equation
-_PROBE = 2e-4  # V; the step that gives the capacitance
+_TOLERANCE = 3e-7  # V, on Poisson's equation
+_PROBE = 5e-4  # V; the step that gives the capacitance
 _LARGEST_RAMP = 0.25  # V between solutions above threshold
 _MAX_STEPS = 100
 _DECAY_LENGTH = 0.2e-9  # m; of a wave in SiO2, roughly
+_CORNER_LOSS = 1e-9  # m of gate width that confinement takes from a tri-gate's corners and foot
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,14 @@ class FinState:
     levels: Array  # eV above the Fermi level; empty in the classical mode
     charge: float  # magnitude of the mobile charge, C per metre of channel
     cgg: float  # F per metre of channel
+
+
+def card_geometry(width: float, height: float, tri_gate: bool) -> tuple[float, float]:
+    """`w` and `tsi` of the double gate that stands for a fin: its gated perimeter and its area."""
+    if not tri_gate:
+        return height, width
+    half_perimeter = height + width / 2
+    return half_perimeter - _CORNER_LOSS, width * height / half_perimeter
 
 
 def _check(film: Film, height: float) -> None:
@@ -130,7 +139,7 @@ class FinSolver:
             drive, _ = self.film.gate_drives(vg, vg)
             if not drive <= LARGEST_DRIVE:
                 raise DgcompactError(
-                    f"vg={vg:g} V is past the 2-D solver's limit of {LARGEST_DRIVE:g} V of overdrive."
+                    f"vg={vg:g} V is past the 2-D solver's limit, {LARGEST_DRIVE:g} V of drive."
                 )
             if drive < threshold or reached < threshold:
                 reached, bending, tangent = min(drive, threshold), self._empty, 0 * tangent
@@ -168,7 +177,10 @@ class FinSolver:
             step = jacobian.solve(source - self._poisson @ bending)
             size = float(np.abs(step).max())
             if size < _TOLERANCE:
-                return bending, filling, jacobian
+                # The carriers are far stiffer than the oxide: give them the last step too.
+                charge = filling.charge.copy()
+                charge[self._free] -= filling.response[self._free] * step
+                return bending + step, replace(filling, charge=charge), jacobian
             if size > self.film.phit / 2:  # far off: a damped step, and a fresh Jacobian
                 reach = 2 * self.film.phit
                 bending = bending + step * math.asinh(size / reach) * reach / size
@@ -179,6 +191,6 @@ class FinSolver:
             mix = np.linalg.lstsq(np.diff(steps, axis=0).T, step)[0]
             bending = trials[-1] - mix @ np.diff(trials, axis=0)
         raise DgcompactError(
-            f"The 2-D solver did not converge at {drive:g} V of gate drive and {self.film.temp:g} K. "
+            f"The 2-D solver did not converge at {drive:g} V of drive and {self.film.temp:g} K. "
             "It is made for 77-473 K and up to 2 V of overdrive."
         )
