@@ -1,13 +1,15 @@
 """The quantum threshold and swing of a short symmetric channel, from the classical ones.
 
-Wang's eq. 5.34 (2007) is expanded to first order in the barrier lowering. The paper goes on to
-put every classical carrier at the film's centre, which would turn the correction's sign.
+Both follow from the ratio of the two charges at the top of the barrier (Wang 2007, eq. 5.34).
+The paper's further step, with every classical carrier at the film's centre, is not taken: it
+turns the sign of the correction.
 """
 
 import math
 
 import numpy as np
 from scipy.optimize import minimize_scalar
+from scipy.special import logsumexp
 
 from dgcompact.analytic.channel import Channel
 from dgcompact.analytic.roll_off import swing
@@ -19,7 +21,8 @@ from dgcompact.arrays import Array
 from dgcompact.physics.film import Film
 
 _LEVELS = np.arange(1.0, 151)  # holds the carriers of a 50 nm film at 473 K
-_NUDGE = 1e-3  # V, for the slope of the barrier lowering
+_NUDGE = 1e-3  # V, for the slope against gate voltage
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 
 def mode_weights(film: Film, orders: Array) -> Array:
@@ -31,18 +34,6 @@ def mode_weights(film: Film, orders: Array) -> Array:
     return np.sinc(half_turns) / (1 - (half_turns / orders) ** 2)
 
 
-def _centring(film: Film) -> float:
-    """How much more of the first mode the confined carriers feel than evenly spread ones."""
-    require_symmetric(film)
-    populations = sum(
-        valley.subband_charge(film.temp)
-        * np.exp(-(valley.well_level(film.tsi) * _LEVELS**2 + valley.offset) / film.phit)
-        for valley in film.valleys
-    )
-    confined = np.average(mode_weights(film, _LEVELS), weights=populations)
-    return float(confined - mode_weights(film, np.array(math.inf)))
-
-
 def barrier_lowering(channel: Channel, vg: float, vd: float) -> float:
     """The first mode's amplitude at the top of the barrier, -tsi A(yc) / 2q (eq. 5.22), V."""
     potential = channel.potential(vg, vd)
@@ -50,18 +41,30 @@ def barrier_lowering(channel: Channel, vg: float, vd: float) -> float:
     return float(top.fun)
 
 
-def quantum_swing(channel: Channel, vg: float, vd: float) -> float:
-    """The swing with confinement, in volts a decade (eq. 5.40)."""
+def _lost_decades(channel: Channel, vg: float, vd: float) -> float:
+    """log10 of the classical charge over the quantum one, at the top of the barrier."""
     film = channel.film
-    below, above = (
-        barrier_lowering(channel, vg + film.polarity * nudge, vd) for nudge in (-_NUDGE, _NUDGE)
+    require_symmetric(film)
+    lowering = barrier_lowering(channel, vg, vd) / film.phit
+    shape = np.cos(math.pi * film.tsi / (2 * scale_length(film)) * _GAUSS_NODES)
+    classical_gain = logsumexp(lowering * shape, b=_GAUSS_WEIGHTS / 2)
+    populations = sum(
+        valley.subband_charge(film.temp)
+        * np.exp(-(valley.well_level(film.tsi) * _LEVELS**2 + valley.offset) / film.phit)
+        for valley in film.valleys
     )
-    decades = _centring(film) * (above - below) / (film.phit * math.log(10))
-    return 1 / (1 / swing(channel, classical, vg, vd) + decades / (2 * _NUDGE))
+    shares = populations / np.sum(populations)
+    quantum_gain = logsumexp(lowering * mode_weights(film, _LEVELS), b=shares)
+    return (all_subbands_shift(film) / film.phit + classical_gain - quantum_gain) / math.log(10)
+
+
+def quantum_swing(channel: Channel, vg: float, vd: float) -> float:
+    """The swing with confinement, in volts a decade (eqs. 5.39 and 5.40)."""
+    nudge = channel.film.polarity * _NUDGE
+    below, above = (_lost_decades(channel, gate, vd) for gate in (vg - nudge, vg + nudge))
+    return 1 / (1 / swing(channel, classical, vg, vd) - (above - below) / (2 * _NUDGE))
 
 
 def quantum_shift(channel: Channel, vg: float, vd: float) -> float:
     """The gate voltage that confinement adds for the classical current at `vg` (eq. 5.37)."""
-    film = channel.film
-    barrier = all_subbands_shift(film) - _centring(film) * barrier_lowering(channel, vg, vd)
-    return barrier * quantum_swing(channel, vg, vd) / (film.phit * math.log(10))
+    return _lost_decades(channel, vg, vd) * quantum_swing(channel, vg, vd)

@@ -73,7 +73,8 @@ def sliced(film: Film, potential: Array) -> Array:
     """Schrödinger's equation solved in each slice (section 5.2.2)."""
 
     def levels(flat: Array, waves: Array) -> Array:
-        return np.linalg.eigvalsh(np.diag(flat) - (waves.T * potential[:, None, :]) @ waves)
+        hamiltonians: Array = np.diag(flat) - (waves.T * potential[:, None, :]) @ waves
+        return np.asarray(np.linalg.eigvalsh(hamiltonians), dtype=float)
 
     return _confined(film, levels)
 

@@ -65,7 +65,7 @@ def _against_bulk() -> list[Block]:
             ],
             f"The gate that loses {_MV * _ALLOWED_ROLL_OFF:g} mV of threshold at Vd = "
             f"{_HIGH_VD:g} V, under {_NM * _TOX:g} nm of oxide. A film gains on bulk only when it "
-            "is thinner than the depletion layer, which takes about 1e19 dopants per cm³.",
+            "is thinner than the depletion layer, for which bulk needs about 1e19 dopants per cm³.",
         ),
     ]
 
@@ -155,10 +155,11 @@ def _closed_forms() -> Plot:
         ):
             panel.plot(_LENGTHS, _MV * closed, color=colour(index), label=f"Vd = {vd:g} V")
             panel.plot(_LENGTHS, _MV * exact, **reference_style(index))
+    shifts.set_ylim(bottom=0)
     label(shifts, "L / λ", "quantum − classical Vg (mV)", "Quantum shift")
     label(swings, "L / λ", "quantum − classical (mV/decade)", "Added swing")
     return Plot(
         figure,
         f"Equal gates on a 5 nm film at Vg = {vg:g} V: the closed forms (lines) and the slices "
-        "(circles). The closed forms hold from about two scale lengths (Wang, Figs. 5.7 and 5.9).",
+        "(circles). Confinement adds a little to the swing (Wang, Figs. 5.7 and 5.9).",
     )

@@ -43,7 +43,7 @@ class FilmState:
     @property
     def cgg(self) -> float:
         """Capacitance of the two gates tied, F/m^2."""
-        return float(self.capacitance.sum())
+        return abs(float(self.charge_slopes.sum()))  # the matrix's sum, without its cancellation
 
     @property
     def ground_level(self) -> float:

@@ -108,7 +108,7 @@ def test_bj_of_eq_5_23_lacks_a_factor_two(order):
 @pytest.mark.parametrize("film", [THIN, THICK, replace(THIN, polarity=-1)])
 @pytest.mark.parametrize("vd", [0.05, 1.0])
 @pytest.mark.parametrize(
-    ("lengths", "volts", "slope"), [(1.5, 6e-3, 1.3e-3), (2, 8e-4, 3e-4), (3, 6e-4, 1e-5)]
+    ("lengths", "volts", "slope"), [(1.5, 1.7e-3, 3e-4), (2, 8e-4, 4e-5), (3, 6e-4, 1e-5)]
 )
 def test_the_closed_forms_meet_the_slices(film, vd, lengths, volts, slope):
     channel, (vg, vd) = channel_of(film, lengths), film.polarity * np.array([0.1, vd])

@@ -173,9 +173,26 @@ def test_both_schemes_stay_finite_at_fifty_volts(scheme):
     assert np.all(np.isfinite([scheme.drain_current(cold, vg, 1.0), scheme.capacitance(cold, vg)]))
 
 
-@pytest.mark.parametrize(("scheme", "limit"), [(wang_work_function, 0.045), (wang_thickness, 0.08)])
-@pytest.mark.parametrize("tsi", [5e-9, 10e-9])
-def test_on_current_is_as_close_to_the_solver_as_documented(scheme, limit, tsi):
-    film, vg, vd = Film.symmetric(tsi, 1e-9), [[0.9], [1.2], [1.5]], [0.05, 1.0]
-    reference = pao_sah.drain_current(FilmSolver(film), vg, vd)
-    np.testing.assert_allclose(scheme.drain_current(film, vg, vd), reference, rtol=limit)
+@pytest.mark.parametrize(
+    ("tsi", "off", "first", "second"),
+    [
+        (2, 33, (17, 14, 24), (12, 15, 14)),
+        (3, 98, (9.4, 4.8, 18), (3.5, 4.2, 7.0)),
+        (5, 116, (8.9, 4.2, 17), (5.2, 5.4, 7.1)),
+        (10, 43, (6.8, 3.7, 13), (5.4, 7.3, 6.5)),
+    ],
+)
+def test_the_errors_against_the_solver_are_the_documented_ones(tsi, off, first, second):
+    film, vg = Film.symmetric(tsi * 1e-9, 1e-9), np.linspace(0, 1.5, 61)
+    solver, on, vd = FilmSolver(film), vg > 0.89, [[0.05], [1.0]]
+    charge, cgg = np.array([(s.charge, s.cgg) for s in solver.sweep(zip(vg, vg, strict=True))]).T
+    current = pao_sah.drain_current(solver, vg[on][::4], vd)
+    for scheme, documented in zip(SCHEMES, (first, second), strict=True):
+        excess = scheme.charge(film, vg) / charge - 1
+        errors = (
+            excess[on],
+            scheme.drain_current(film, vg[on][::4], vd) / current - 1,
+            (scheme.capacitance(film, vg) - cgg) / cgg.max(),
+        )
+        assert round(100 * excess[0]) == off
+        assert [100 * np.abs(e).max() for e in errors] == pytest.approx(documented, rel=0.04)
