@@ -1,0 +1,176 @@
+"""From measurements to a model card."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from os import PathLike
+
+from dgcompact.device import Device, parameters_of
+from dgcompact.errors import DgcompactError
+from dgcompact.fit import stages
+from dgcompact.fit.prepare import Problem, prepare
+from dgcompact.fit.project import Project, Sample, numbers
+from dgcompact.fit.simulation import Comparison, compare, errors
+from dgcompact.fit.stages import Announce, Estimate
+from dgcompact.measurements.read import read_measurement
+from dgcompact.measurements.table import Measurement
+from dgcompact.physics.constants import ZERO_CELSIUS
+from dgcompact.spice.cards import check_name, format_card
+from dgcompact.spice.modules import compiled
+
+Data = str | PathLike[str] | Measurement
+
+# Each figure's meaning, the size past which a fit is poor, and that past which it has failed.
+FIGURES = {
+    "id_on": ("drain current above threshold, rms", 0.1, 1.0),
+    "id_decades": ("drain current at all points, rms", 0.2, 1.0),
+    "c_peak": ("capacitance, worst point over the peak", 0.1, 1.0),
+    "ig_decades": ("gate current, rms", 0.5, float("inf")),
+}
+_POOR_FIT_ADVICE = (
+    "Check the geometry, the temperature and each file's biases, and that files of different "
+    "devices are told apart in a --project."
+)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A fitted card.
+
+    Attributes:
+        card: The `.model` statement, with comments on how to use it.
+        device: The card with the geometry of the first measurement, for `evaluate`.
+        parameters: The value, standard error and status of each parameter that the fit chose.
+        errors: From ngspice's run of `card`, where there is such data: `id_on`, the relative rms
+            error above threshold; `id_decades` and `ig_decades`, the rms error of the logarithm;
+            `c_peak`, the largest error of a capacitance over its peak.
+        notes: What was assumed or left out, and any warning.
+    """
+
+    card: str
+    device: Device
+    parameters: Mapping[str, Estimate]
+    errors: Mapping[str, float]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Extraction:
+    """A fit with what its report needs."""
+
+    name: str
+    problem: Problem
+    values: dict[str, float]  # on the card
+    fit: Fit
+    comparisons: list[Comparison]
+    warnings: list[str]
+
+
+def fit_card(
+    data: Data | Iterable[Data | tuple[Data, Mapping[str, float | str]]],
+    /,
+    *,
+    name: str = "dut",
+    free: Iterable[str] = (),
+    **known: float | str,
+) -> Fit:
+    """Fit a card to measurements: `fit_card(["lin.csv", "sat.csv"], l="20n", w="40n", tsi="8n")`.
+
+    Args:
+        data: Files, or what `read_measurement` gives. For several devices, pair each with its own
+            `l`, `w`, `nfin`, `m`, `tsi` or `temp`: `[("short.csv", {"l": "20n"}), ...]`.
+        name: The name of the card.
+        free: Parameters to fit as well, starting from their values in `known`.
+        known: Parameters that are held at the given value, and `temp` in kelvin.
+
+    Raises:
+        DgcompactError: A file or a value is unusable, or the model cannot follow the data.
+    """
+    samples = []
+    for item in [data] if isinstance(data, str | PathLike | Measurement) else data:
+        source, settings = item if isinstance(item, tuple) else (item, {})
+        table = source if isinstance(source, Measurement) else read_measurement(source)
+        samples.append(Sample(table, numbers(settings)))
+    names = [free] if isinstance(free, str) else list(free)
+    return extract(Project(samples, numbers(known), names, name)).fit
+
+
+def extract(project: Project, announce: Announce = lambda stage: None) -> Extraction:
+    """Screen the data, fit the card and run it in ngspice. `announce` hears of each stage."""
+    check_name(project.name)
+    announce("checking the data")
+    problem = prepare(project)
+    announce("building the model")
+    compiled(problem.module)  # a missing tool should show before the fit, not after it
+    values, estimates = stages.run(problem, announce)
+
+    first = problem.specimens[0]
+    device = Device(problem.module, **values, **dict(first.geometry))
+    written = _on_the_card(problem, values)
+    card = format_card(
+        project.name, problem.module, written, _usage(project.name, problem, written)
+    )
+    announce("running the card in ngspice")
+    comparisons = compare(card, project.name, problem.module, problem.polarity, problem.curves)
+    figures = errors(comparisons)
+    warnings = _judged(figures)
+    notes = (*warnings, *problem.notes, *_model_notes(problem, values))
+    fit = Fit(card, device, estimates, figures, notes)
+    return Extraction(project.name, problem, written, fit, comparisons, warnings)
+
+
+def shown(figure: str, value: float) -> str:
+    """An entry of `Fit.errors` with its unit."""
+    return f"{value:.3f} decades" if figure.endswith("decades") else f"{100 * value:.2f}%"
+
+
+def _judged(figures: Mapping[str, float]) -> list[str]:
+    """Warn of a poor fit, and refuse one that is no fit at all."""
+    warnings = []
+    for name, value in figures.items():
+        meaning, poor, failed = FIGURES[name]
+        miss = f"The model misses the data by {shown(name, value)} ({meaning})."
+        if not value <= failed:
+            raise DgcompactError(f"{miss} No card was made. {_POOR_FIT_ADVICE}")
+        if value > poor:
+            advice = "Give the gate stack's til and thk." if name == "ig_decades" else None
+            warnings.append(f"{miss} {advice or _POOR_FIT_ADVICE}")
+    return warnings
+
+
+def _model_notes(problem: Problem, values: Mapping[str, float]) -> list[str]:
+    notes = []
+    if not {"tox", "til", "thk"} & values.keys():
+        notes.append("No oxide thickness is stated: tox = 1e-09 m was assumed.")
+    if "qmmod" in values and "qmmod" not in problem.fixed:
+        notes.append("The classical core (qmmod=0) fits this data clearly better, and was chosen.")
+    if not {curve.quantity for curve in problem.curves} - {"id", "ig"}:
+        notes.append("There is no C-V data, so the card's capacitances were not fitted.")
+    return notes
+
+
+def _on_the_card(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
+    """In the manual's order. Geometry that all the devices share becomes the instances' default."""
+    geometries = [dict(specimen.geometry) for specimen in problem.specimens]
+    shared = {
+        name: value
+        for name, value in geometries[0].items()
+        if name != "m" and all(other.get(name) == value for other in geometries)
+    }
+    return {
+        name: value
+        for name, parameter in parameters_of(problem.module).items()
+        if (value := {**values, **shared}.get(name)) is not None
+        and (value or parameter.default != 0 or name in problem.fixed)
+    }
+
+
+def _usage(name: str, problem: Problem, written: Mapping[str, float]) -> list[str]:
+    fourth = "g2" if problem.module == "dgasym" else "b"
+    lines = ["Fitted by dgcompact extract to:"]
+    for specimen in problem.specimens:
+        own = "".join(f" {key}={value:g}" for key, value in specimen.geometry if key not in written)
+        celsius = specimen.temp - ZERO_CELSIUS
+        lines.append(
+            f"  n1 d g s {fourth} {name}{own}   at .temp {celsius:.6g} ({specimen.temp:g} K)"
+        )
+    return lines

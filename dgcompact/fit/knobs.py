@@ -1,0 +1,124 @@
+"""Which parameters the data can determine, and what is usual for each.
+
+A usual value is the physical default, or a round figure for silicon. It decides only what the data
+leaves open, such as the saturation current of a device measured at one small drain bias.
+"""
+
+import math
+
+import numpy as np
+
+from dgcompact.device import parameters_of
+from dgcompact.fit.curves import DRAIN, GATE, GATE2, Curve
+from dgcompact.fit.least_squares import Knob
+from dgcompact.fit.prepare import Problem
+from dgcompact.fit.signs import CAPACITANCES
+from dgcompact.physics.gate_stack import HFO2, SIO2
+
+Stages = dict[str, list[Knob]]
+
+_DISTINCT_VOLTS = 0.05
+_DISTINCT_KELVIN = 5.0
+
+
+def _ratio(name: str, usual: float, factor: float, low: float, high: float) -> Knob:
+    """A parameter that usually lies within `factor` of its usual value."""
+    return Knob(name, usual, math.log(factor), low, high, logarithmic=True)
+
+
+def _varies(curves: list[Curve], weights: dict[int, int]) -> bool:
+    """Whether a sum of terminal voltages takes more than one value."""
+    sums = [sum(w * c.voltages[c.used, axis] for axis, w in weights.items()) for c in curves]
+    return bool(curves) and bool(np.ptp(np.concatenate(sums)) > _DISTINCT_VOLTS)
+
+
+def _electrostatics(problem: Problem, currents: list[Curve], has_cv: bool) -> list[Knob]:
+    knobs = [Knob("phig", 4.61, 1.0, 2, 8)]
+    if has_cv and not {"til", "thk"} & {*problem.fixed, *problem.free}:
+        knobs.append(_ratio("tox", 1e-9, 5, 2e-10, 1e-6))
+    if problem.module == "dgasym" and _varies(problem.curves, {GATE2: 1, GATE: -1}):
+        if _varies(problem.curves, {GATE2: 1}):
+            knobs += [_ratio("tox2", 1e-8, 10, 2e-10, 1e-6), Knob("phig2", 4.61, 0.3, 2, 8)]
+    if currents:
+        knobs.append(Knob("cit", 0, 2e-3, 0, 0.5))
+    if currents and problem.fixed.get("scemod", 1):
+        knobs += [_ratio("dvt1", 1, 1.6, 0.1, 10), _ratio("cdsc", 1, 1.6, 0.01, 20)]
+        if _varies(currents, {DRAIN: 1}):
+            knobs.append(_ratio("eta0", 1, 1.6, 0.01, 20))
+        if len({dict(curve.specimen.geometry)["l"] for curve in currents}) > 1:
+            knobs.append(Knob("dvt0", 1, 1.5, -20, 20))
+    if np.ptp([curve.specimen.temp for curve in problem.curves]) > _DISTINCT_KELVIN:
+        knobs.append(Knob("tbgasub", 4.73e-4, 5e-4, 0, 2e-3))
+    return knobs
+
+
+def _transport(problem: Problem, currents: list[Curve]) -> Stages:
+    electrons = problem.polarity > 0
+    mobility = [
+        _ratio("u0", 0.03 if electrons else 0.015, 4, 1e-6, 10),
+        Knob("ua", 0, 1e-8, 0, 1e-6),
+        Knob("ub", 0, 1e-16, 0, 1e-14),
+        Knob("rdsw", 0, 2e-4, 0, 1e3),
+    ]
+    saturation = [_ratio("vsat", 1e5 if electrons else 8e4, 2, 1e3, 1e9)]
+    if problem.fixed.get("scemod", 1) and _varies(currents, {DRAIN: 1}):
+        saturation.append(Knob("pclm", 1, 1, 0, 10))
+    if np.ptp([curve.specimen.temp for curve in currents]) > _DISTINCT_KELVIN:
+        mobility.append(Knob("ute", -1, 1, -5, 5))
+        saturation.append(Knob("vte", -0.3, 0.5, -5, 5))
+    return {"mobility and resistance": mobility, "saturation": saturation}
+
+
+def _tunnelling(problem: Problem) -> list[Knob]:
+    knobs = [_ratio("igmult", 1, 30, 1e-12, 1e9), _ratio("lov", 2e-9, 10, 1e-13, 1e-5)]
+    given = {**problem.fixed, **problem.free}
+    layers = {"il": SIO2} if given.get("til") or not given.get("thk") else {}
+    layers |= {"hk": HFO2} if given.get("thk") else {}
+    for tag, table in layers.items():
+        material = table[problem.polarity]
+        knobs += [
+            _ratio(f"phi{tag}", material.barrier, 1.4, 0.5, 10),
+            _ratio(f"m{tag}", material.mass, 2, 5e-3, 5),
+        ]
+    return knobs
+
+
+def _freed(module: str, name: str, start: float) -> Knob:
+    """A parameter that the user frees: the start that they give is its usual value."""
+    parameter = parameters_of(module)[name]
+    if parameter.low >= 0 and start > 0 and parameter.unit != "eV":
+        return _ratio(name, start, 2, max(parameter.low, start / 1e3), parameter.high)
+    width = min(1.0, (parameter.high - parameter.low) / 10)
+    return Knob(name, start, width, parameter.low, parameter.high)
+
+
+def stages(problem: Problem, drain_leaks: bool) -> Stages:
+    """The knobs of each stage that has data, less those whose value is given."""
+    quantities = {curve.quantity for curve in problem.curves}
+    currents = [curve for curve in problem.curves if curve.quantity == "id"]
+    has_cv = bool(quantities & set(CAPACITANCES))
+    found = {"electrostatics": _electrostatics(problem, currents, has_cv)}
+    if currents:
+        found |= _transport(problem, currents)
+    if has_cv:
+        found["capacitance"] = [Knob(name, 0, 5e-10, 0, 1e-7) for name in ("cov", "cif")]
+    if "ig" in quantities and problem.fixed.get("igmod", 1):
+        found["gate leakage"] = _tunnelling(problem)
+    if drain_leaks:
+        found["drain leakage"] = [
+            _ratio("agidl", 1e-12, 1e3, 1e-30, 1),
+            _ratio("bgidl", 2.3e9, 2, 1e6, 1e11),
+            Knob("egidl", 0, 0.7, -2, 5),
+        ]
+    known = parameters_of(problem.module)
+    found = {
+        stage: [knob for knob in knobs if knob.name not in problem.fixed and knob.name in known]
+        for stage, knobs in found.items()
+    }
+    for name, start in problem.free.items():
+        homes = [stage for stage, knobs in found.items() if name in (k.name for k in knobs)]
+        tunnels = "gate leakage" in found and known[name].group in ("Gate stack", "Gate tunnelling")
+        home = homes[0] if homes else "gate leakage" if tunnels else "joint"
+        others = [knob for knob in found.get(home, []) if knob.name != name]
+        found[home] = [*others, _freed(problem.module, name, start)]
+    return found

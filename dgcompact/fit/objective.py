@@ -1,0 +1,183 @@
+"""The misfit between a card and the curves, as residuals of about unit size."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dgcompact.arrays import Array
+from dgcompact.codegen.numpy_model import NumpyModel
+from dgcompact.device import Device
+from dgcompact.evaluation import evaluate
+from dgcompact.fit.curves import DRAIN, GATE, GATE2, Curve, Specimen
+from dgcompact.fit.screening import FLOOR_SIGMAS, Mask
+from dgcompact.fit.signs import CAPACITANCES
+from dgcompact.fit.sweeps import spread
+
+Card = Mapping[str, float]
+
+# What counts as one unit of misfit.
+_ON_CURRENT, _OFF_CURRENT, _GATE_CURRENT = 0.01, 0.05, 0.1  # in ln(current)
+_CONDUCTANCE = 0.05  # of the curve's largest gm or gds
+_CAPACITANCE = 0.01  # of the curve's peak
+_GATE_SLOPE = 1.0  # 1/V, in dln(Ig)/dVg
+ON_LEVEL = 2e-3  # of the device's largest current: the passage from off to on
+_LINEAR_VOLTS = 0.2  # below this drain bias, currents are compared in proportion to it
+_POINTS_IN_ALL, _POINTS_A_CURVE = 900, (12, 50)
+_SLOPE_SPAN = 3  # points; a slope over this many is steadier than over one
+_TINY = 1e-40  # A
+
+
+def predict(module: str, card: Card, specimen: Specimen, quantity: str, voltages: Array) -> Array:
+    """The model's value of a quantity, in the n-channel frame like the curves."""
+    settings = {**card, **dict(specimen.geometry)}
+    volts = card["polarity"] * voltages
+    gate, second, drain = volts[:, GATE], volts[:, GATE2], volts[:, DRAIN]
+    if quantity == "id" and card.get("rth"):
+        vg2 = second if module == "dgasym" else None
+        heated = evaluate(Device(module, **settings), gate, drain, vg2=vg2, temp=specimen.temp)
+        return card["polarity"] * heated.id
+    model = NumpyModel(module, settings, specimen.temp)
+    inputs = {"v_g": gate, "v_g2": second, "v_d": drain, "rise": np.zeros(len(gate))}
+    count = settings.get("m", 1)
+    if quantity in CAPACITANCES:
+        slopes = model.run(inputs, ["charge_g"], gradients=True)["d_charge_g"]
+        by = dict(zip(model.program.probes, card["polarity"] * count * slopes, strict=True))
+        to_channel = by["v_g"] + by.get("v_g2", 0)
+        by_name = {"cgg": by["v_g"], "cgc": to_channel, "cgd": -by["v_d"]}
+        return by_name.get(quantity, to_channel + by["v_d"])
+    if quantity == "ig":
+        return count * np.abs(sum(model.run(inputs, ["i_gs", "i_gd"]).values()))
+    if quantity == "id":
+        return count * model.run(inputs, ["i_ds"])["i_ds"]
+    leaks = [f"i_{gate.node}d" for gate in model.program.gates]
+    return -count * sum(model.run(inputs, leaks).values())
+
+
+def level(curve: Curve) -> Array:
+    """The size of a drain current, with the effect of a small drain bias taken out."""
+    return np.abs(curve.values / np.tanh(curve.voltages[:, DRAIN] / _LINEAR_VOLTS))
+
+
+def thinned(curves: Sequence[Curve]) -> list[Curve]:
+    """The usable points, few enough for the inner loop of a fit."""
+    most = int(np.clip(_POINTS_IN_ALL // max(len(curves), 1), *_POINTS_A_CURVE))
+    usable = [curve.take(curve.used) for curve in curves]
+    return [curve.take(spread(len(curve.x), most)) for curve in usable]
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """The curves of one quantity of one device, end to end, for one call of the model."""
+
+    curves: Sequence[Curve]
+    largest: float  # the device's largest `level`
+
+    @property
+    def quantity(self) -> str:
+        return self.curves[0].quantity
+
+    @cached_property
+    def voltages(self) -> Array:
+        return np.concatenate([curve.voltages for curve in self.curves])
+
+    @cached_property
+    def values(self) -> Array:
+        return np.concatenate([curve.values for curve in self.curves])
+
+    @cached_property
+    def on(self) -> Array:
+        """0 deep below threshold, 1 above it."""
+        levels = np.concatenate([level(curve) for curve in self.curves])
+        return levels / (levels + ON_LEVEL * self.largest)
+
+    @cached_property
+    def noise(self) -> Array:
+        floors = [np.full(len(curve.x), curve.floor) for curve in self.curves]
+        return np.concatenate(floors) / FLOOR_SIGMAS + _TINY
+
+    @cached_property
+    def tolerance(self) -> Array:
+        if self.quantity in CAPACITANCES:
+            return np.full(len(self.values), _CAPACITANCE * self.values.max())
+        if self.quantity == "ig":
+            return np.hypot(_GATE_CURRENT, self.noise / self.values)
+        return np.hypot(
+            _OFF_CURRENT + self.on * (_ON_CURRENT - _OFF_CURRENT), self.noise / self.values
+        )
+
+    @cached_property
+    def _pairs(self) -> tuple[Array, Array, Array]:
+        """The two ends of each slope, and the unit of their difference."""
+        starts, units, offset = [], [], 0
+        for curve in self.curves:
+            first = np.arange(0, len(curve.x) - _SLOPE_SPAN, _SLOPE_SPAN)
+            steps = np.abs(curve.x[first + _SLOPE_SPAN] - curve.x[first])
+            rises = np.abs(curve.values[first + _SLOPE_SPAN] - curve.values[first])
+            steepest = np.max(rises / steps, initial=0)
+            unit = _GATE_SLOPE if self.quantity == "ig" else _CONDUCTANCE * steepest
+            starts.append(offset + first)
+            units.append(unit * steps)
+            offset += len(curve.x)
+        first = np.concatenate(starts)
+        scatter = self.tolerance[first] * (1 if self.quantity == "ig" else self.values[first])
+        return first, first + _SLOPE_SPAN, np.hypot(np.concatenate(units), scatter)
+
+    def misfit(self, model: Array, chosen: Mask) -> tuple[Array, Array]:
+        """Residuals of the chosen values, and of the slopes between them: gm, gds or dln(Ig)/dV."""
+        if self.quantity in CAPACITANCES:
+            return ((model - self.values) / self.tolerance)[chosen], np.empty(0)
+        logarithmic = np.log(np.hypot(model, self.noise) / np.hypot(self.values, self.noise))
+        gap = logarithmic if self.quantity == "ig" else model - self.values
+        first, last, unit = self._pairs
+        slopes = np.arcsinh((gap[last] - gap[first]) / unit)  # a poor start is out by decades
+        return (logarithmic / self.tolerance)[chosen], slopes[chosen[first] & chosen[last]]
+
+
+def batches(curves: Sequence[Curve]) -> list[Batch]:
+    groups: dict[tuple[Specimen, str], list[Curve]] = {}
+    for curve in curves:
+        groups.setdefault((curve.specimen, curve.quantity), []).append(curve)
+    return [
+        Batch(thin, max(level(curve).max() for curve in thin) if quantity == "id" else 0.0)
+        for quantity in dict.fromkeys(quantity for _, quantity in groups)
+        for thin in _thinned_together([g for key, g in groups.items() if key[1] == quantity])
+    ]
+
+
+def _thinned_together(groups: list[list[Curve]]) -> list[list[Curve]]:
+    thin = iter(thinned([curve for group in groups for curve in group]))
+    return [[next(thin) for _ in group] for group in groups]
+
+
+class Objective:
+    """The residuals of some points of some batches. `leak_card` adds its gate current to Id."""
+
+    def __init__(
+        self, module: str, parts: Sequence[tuple[Batch, Mask]], leak_card: Card | None = None
+    ) -> None:
+        self._module = module
+        self._parts = [(batch, chosen) for batch, chosen in parts if chosen.any()]
+        self._leaks = [
+            self._model(leak_card, batch, "leak") if leak_card and batch.quantity == "id" else 0.0
+            for batch, _ in self._parts
+        ]
+
+    def __bool__(self) -> bool:
+        return bool(self._parts)
+
+    def _model(self, card: Card, batch: Batch, quantity: str) -> Array:
+        # Tunnelling costs more than all the rest, and nothing else depends on it.
+        card = {**card, "igmod": float(quantity in ("ig", "leak"))}
+        return predict(self._module, card, batch.curves[0].specimen, quantity, batch.voltages)
+
+    def __call__(self, card: Card) -> tuple[Array, Array]:
+        """The residuals of the values, and those of the slopes."""
+        with np.errstate(all="ignore"):
+            pieces = [
+                batch.misfit(self._model(card, batch, batch.quantity) + leak, chosen)
+                for (batch, chosen), leak in zip(self._parts, self._leaks, strict=True)
+            ]
+        values, slopes = zip(*pieces, strict=True)
+        return np.concatenate(values), np.concatenate(slopes)

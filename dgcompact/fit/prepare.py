@@ -1,0 +1,154 @@
+"""From a project to a problem: one module, the values that are fixed, and screened curves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dgcompact.device import Device, parameters_of
+from dgcompact.errors import DgcompactError
+from dgcompact.fit.curves import Curve, Screen, Specimen
+from dgcompact.fit.project import GEOMETRY, Project, Sample
+from dgcompact.fit.signs import Columns, against_source, in_n_frame, polarity_of
+from dgcompact.model.series import TEMPERATURE_RANGE
+from dgcompact.physics.constants import ZERO_CELSIUS
+
+SIMULATOR_TEMPERATURE = 300.15  # K: ngspice's default of 27 degC
+_SECOND_GATE = {"tox2", "phig2"}
+_USUAL_WIDTH = 1e-6  # m; 2-D simulators give currents for this much
+_FEWEST_DECADES = 0.5  # by which a transistor's gate moves its current, at the least
+_MOST_CURVES = 2000
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`fixed` goes on the card as it is; `free` has the start of each name that must be fitted."""
+
+    module: str
+    fixed: dict[str, float]
+    free: dict[str, float]
+    curves: list[Curve]
+    notes: list[str]
+
+    @property
+    def polarity(self) -> int:
+        return int(self.fixed["polarity"])
+
+    @property
+    def specimens(self) -> list[Specimen]:
+        return list(dict.fromkeys(curve.specimen for curve in self.curves))
+
+
+def prepare(project: Project) -> Problem:
+    """Check what is given, fill in what is not, and screen the data."""
+    if not project.samples:
+        raise DgcompactError("There is no data: name at least one file, or a --project.")
+    tables = [sample.table for sample in project.samples]
+    known = {name: value for name, value in project.known.items() if name != "temp"}
+    free = [name.lower() for name in project.free]
+    two_gates = any("vg2" in table.columns for table in tables) or _SECOND_GATE & {*known, *free}
+    module = "dgasym" if two_gates else "dgsym"
+    known = dict(Device(module, **known).settings)
+    polarity = int(known.get("polarity") or polarity_of(tables))
+
+    curves: list[Curve] = []
+    remarks: dict[str, list[str]] = {}
+    for sample in project.samples:
+        try:
+            found, notes = _screened(sample, project.known, module, polarity)
+        except DgcompactError as error:
+            raise DgcompactError(f"{sample.table.source}: {error}") from None
+        curves += found
+        for note in dict.fromkeys(notes):
+            remarks.setdefault(note, []).append(sample.table.source.name)
+    notes = [
+        note if len(files) == len(tables) else f"{', '.join(files)}: {note}"
+        for note, files in remarks.items()
+    ]
+    _check(curves, notes)
+
+    fixed = {"polarity": float(polarity)} | {k: v for k, v in known.items() if k not in GEOMETRY}
+    nominal = min((c.specimen.temp for c in curves), key=lambda t: abs(t - SIMULATOR_TEMPERATURE))
+    fixed.setdefault("tnom", round(nominal - ZERO_CELSIUS, 6))
+    first = Device(module, **fixed, **dict(curves[0].specimen.geometry))
+    starts = {name: _start_of(first, name) for name in free}
+    return Problem(module, {k: v for k, v in fixed.items() if k not in free}, starts, curves, notes)
+
+
+def _start_of(device: Device, name: str) -> float:
+    start = device[name]  # refuses an unknown name
+    parameter = parameters_of(device.module).get(name)
+    if parameter is None or parameter.choices or name in (*GEOMETRY, "tnom"):
+        raise DgcompactError(f"{name} cannot be fitted: give its value with --set {name}=VALUE.")
+    if start == 0 and name not in device.settings and parameter.low == 0:
+        raise DgcompactError(f"To fit {name}, give it a start with --set {name}=VALUE.")
+    return start
+
+
+def _screened(
+    sample: Sample, known: Mapping[str, float], module: str, polarity: int
+) -> tuple[list[Curve], list[str]]:
+    table = sample.table
+    specimen, notes = _specimen(sample, {**known, **sample.settings})
+    Device(module, **dict(specimen.geometry))
+    columns, signs = in_n_frame(against_source(table), polarity)
+    if module == "dgasym" and "vg2" not in columns:
+        notes.append("The file has no second gate, so it was taken as tied to the first.")
+    if table.per_width:
+        geometry = dict(specimen.geometry)
+        width = geometry["w"] * geometry.get("nfin", 1)
+        columns = _scaled(columns, width / table.per_width)
+        table = replace(table, compliance={})
+        notes.append(f"The data is per unit width; it was scaled to w*nfin = {width:g} m.")
+    screen = Screen(table, columns, specimen)
+    if not screen.curves:
+        notes.append("It holds no drain current, gate current or gate capacitance to fit.")
+    return screen.curves, [*table.notes, *notes, *signs, *screen.notes]
+
+
+def _scaled(columns: Columns, factor: float) -> Columns:
+    return {name: v if name.startswith("v") else factor * v for name, v in columns.items()}
+
+
+def _specimen(sample: Sample, stated: Mapping[str, float]) -> tuple[Specimen, list[str]]:
+    table, notes = sample.table, []
+    geometry = {name: stated[name] for name in GEOMETRY if name in stated}
+    for name in GEOMETRY:
+        if name in table.device and name not in geometry and table.device[name] != 1:
+            geometry[name] = table.device[name]
+            notes.append(f"The header gives {name} = {geometry[name]:g}.")
+    if "l" not in geometry:
+        raise DgcompactError("the gate length is not known. Give it, as in --set l=20n.")
+    if "w" not in geometry:
+        geometry["w"] = table.per_width or _USUAL_WIDTH
+        notes.append(f"No width is stated: w = {geometry['w']:g} m was assumed.")
+    if "tsi" not in geometry:
+        geometry["tsi"] = parameters_of("dgsym")["tsi"].default
+        notes.append(f"No film thickness is stated: tsi = {geometry['tsi']:g} m was assumed.")
+    temp = stated.get("temp", table.temperature)
+    if temp is None:
+        temp = SIMULATOR_TEMPERATURE
+        notes.append(f"No temperature is stated: {temp:g} K (27 °C) was assumed.")
+    coldest, hottest = TEMPERATURE_RANGE
+    if not coldest <= temp <= hottest + 1:
+        raise DgcompactError(
+            f"the temperature of {temp:g} K is outside the model's {coldest:g} to {hottest:g} K. "
+            "Temperatures are in kelvin: 27 °C is 300.15."
+        )
+    return Specimen(tuple((k, geometry[k]) for k in GEOMETRY if k in geometry), temp), notes
+
+
+def _check(curves: list[Curve], notes: list[str]) -> None:
+    if all(curve.quantity == "ig" for curve in curves):
+        account = "".join(f"\n  {note}" for note in notes)
+        raise DgcompactError(
+            f"There is no sweep of drain current or gate capacitance to fit.{account}"
+        )
+    if len(curves) > _MOST_CURVES:
+        raise DgcompactError(f"There are {len(curves)} curves; fit at most {_MOST_CURVES}.")
+    sizes = [np.abs(curve.values) for curve in curves if curve.quantity == "id"]
+    if sizes and max(map(np.max, sizes)) < 10**_FEWEST_DECADES * min(map(np.min, sizes)):
+        raise DgcompactError(
+            f"{curves[0].file}: the drain current hardly changes over the sweep, so there is no "
+            "threshold to fit. Give a sweep that turns the device on and off."
+        )

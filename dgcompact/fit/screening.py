@@ -1,0 +1,76 @@
+"""Find the readings that show the instrument and not the device."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dgcompact.arrays import Array
+
+Mask = NDArray[np.bool_]
+
+FLOOR_SIGMAS = 3  # the floor stands this many deviations of the noise above zero
+_MEDIAN_OF_NOISE = 0.75  # deviations: the median size of the readings that give noise away
+_ZIGZAG = 1.2  # a reading this many times above or below both neighbours is not the device's
+_FEWEST_SIGNS = 3  # one dip is the valley between leakage and channel current
+_OFF = 1e-2  # of the largest current: noise is looked for below this
+_LEVEL_RATIO, _LEVEL_VOLTS = 1.25, 0.1  # a current that stays this level for so long is an offset
+_AT_LIMIT = 0.98  # instruments clip a little under the stated limit
+_CLIP_SPREAD, _FEWEST_CLIPPED = 2e-3, 3
+_ACCUMULATION = 0.1  # of the peak: a rise of this much on the off side is the body's charge
+
+
+def noise_floor(sweeps: list[Array], signs: list[Array] | None = None) -> float:
+    """The current below which readings scatter; 0 for clean data.
+
+    `signs` gives the direction in which each current must flow, where that is known.
+    """
+    largest = max(np.abs(current).max() for current in sweeps)
+    suspects = []
+    for index, current in enumerate(sweeps):
+        size = np.abs(current)
+        low, high = np.minimum(size[:-2], size[2:]), np.maximum(size[:-2], size[2:])
+        peaks = np.pad(size[1:-1] > _ZIGZAG * high, 1)
+        dips = np.pad(size[1:-1] * _ZIGZAG < low, 1)
+        # A smooth curve may have one dip and one peak: a leakage current that changes sign.
+        erratic = (peaks | dips) & (peaks.sum() > 1 or (peaks.any() and signs is not None))
+        if signs is not None:
+            erratic |= current * signs[index] < 0
+        suspects.append(size[erratic & (size > 0) & ((size < _OFF * largest) | (signs is None))])
+    readings = np.concatenate(suspects)
+    if len(readings) < _FEWEST_SIGNS:
+        return 0.0
+    return float(FLOOR_SIGMAS * np.median(readings) / _MEDIAN_OF_NOISE)
+
+
+def offset_floor(gate: Array, current: Array) -> float:
+    """The floor of a transfer curve that levels out at its off end; 0 if it does not."""
+    order = np.argsort(gate)
+    size = np.abs(current[order])
+    count = max(int(np.searchsorted(gate[order], gate.min() + _LEVEL_VOLTS)), _FEWEST_SIGNS)
+    end = size[:count]
+    level = end.max() <= _LEVEL_RATIO * end.min() and end.max() < _OFF**2 * 10 * size.max()
+    return float(FLOOR_SIGMAS * np.median(end)) if level else 0.0
+
+
+def at_stated_limit(current: Array, limit: float | None) -> Mask:
+    return np.abs(current) >= _AT_LIMIT * abs(limit or np.inf)
+
+
+def clipped(current: Array, corner: float) -> Mask:
+    """The flat top of a sweep, if the slope falls by the factor `corner` on reaching it."""
+    size = np.abs(current)
+    top = size >= (1 - _CLIP_SPREAD) * size.max()
+    rising = size if size[-1] >= size[0] else size[::-1]
+    count = int(top.sum())
+    if count < _FEWEST_CLIPPED or count > len(size) - 2 or rising[-count:].min() < size[top].min():
+        return np.zeros_like(top)
+    approach = rising[-count - 1] - rising[-count - 2]
+    # The first point of the top may be a true reading that only comes close to the limit.
+    drift = np.ptp(rising[-count + 1 :]) / np.sqrt(count - 2)
+    return top & (approach > corner * drift)
+
+
+def accumulated(gate: Array, capacitance: Array) -> Mask:
+    """The off side of a C-V curve's valley, if it rises again as a device with a body does."""
+    beyond = gate < gate[np.argmin(capacitance)]
+    rise = capacitance[beyond].max(initial=0) - capacitance.min()
+    return beyond & (rise > _ACCUMULATION * capacitance.max())

@@ -1,0 +1,195 @@
+"""The order of an extraction: each effect on the points that show it, then all of them together."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dgcompact.fit import start
+from dgcompact.fit.curves import DRAIN
+from dgcompact.fit.knobs import stages
+from dgcompact.fit.least_squares import Knob, Solution, solve
+from dgcompact.fit.objective import Batch, Card, Objective, batches
+from dgcompact.fit.prepare import Problem
+from dgcompact.fit.screening import Mask
+
+Announce = Callable[[str], None]
+
+_STAGE_STEPS, _JOINT_STEPS = 15, 50
+_UNDETERMINED = 0.9  # of its prior's width: the data has told next to nothing
+_MODERATE = 0.9  # of `Batch.on`: the electrostatics are fitted up to here
+_LOW_DRAIN = 2.0  # times the smallest drain bias of a transfer curve, or
+_LINEAR_VOLTS = 0.11  # this, whichever is larger
+_CLASSICAL_GAIN = 0.7  # the classical core must cut the cost to this to replace the default
+_DIGITS = 6
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A parameter that the fit chose.
+
+    Attributes:
+        value: As on the card.
+        error: One standard deviation, with the correlations between parameters included.
+        status: `fitted`; `at bound`; or `assumed`, where the data cannot tell and the value is
+            a usual one.
+    """
+
+    value: float
+    error: float
+    status: str
+
+
+class _Run:
+    """One pass through the stages. `card` holds the values so far."""
+
+    def __init__(self, problem: Problem, announce: Announce) -> None:
+        self._module, self._announce = problem.module, announce
+        self._batches = batches(problem.curves)
+        self._currents = [batch for batch in self._batches if batch.quantity == "id"]
+        self._gates = [batch for batch in self._batches if batch.quantity == "ig"]
+        self._charges = [b for b in self._batches if b.quantity not in ("id", "ig")]
+        self._knobs = stages(problem, start.drain_leaks(self._batches))
+        self._channel = [start.in_channel(batch) for batch in self._currents]
+        self.card = dict(problem.fixed) | problem.free
+        self.estimates: dict[str, Estimate] = {}
+
+    def _of(self, *names: str) -> list[Knob]:
+        return [knob for name in names for knob in self._knobs.get(name, [])]
+
+    def _named(self, *names: str) -> list[Knob]:
+        return [knob for knob in self._of(*self._knobs) if knob.name in names]
+
+    def _begin(self, *names: str) -> None:
+        self.card = {knob.name: knob.usual for knob in self._of(*names)} | self.card
+
+    def _objective(self, whole: Sequence[Batch], masks: Sequence[Mask] = ()) -> Objective:
+        parts = [(batch, np.ones(len(batch.values), dtype=bool)) for batch in whole]
+        parts += zip(self._currents, masks, strict=False)
+        return Objective(self._module, parts, self.card if self.card.get("igmod") else None)
+
+    def _fit(self, knobs: list[Knob], objective: Objective, steps: int = _STAGE_STEPS) -> float:
+        if not (knobs and objective):
+            return 0.0
+        solution = solve(objective, knobs, self.card, None, steps)
+        self.card = solution.card
+        return solution.cost
+
+    def channel(self) -> None:
+        """Electrostatics, mobility and resistance, saturation and capacitance, one by one."""
+        main = ("electrostatics", "mobility and resistance", "saturation", "capacitance")
+        self._announce("starting values")
+        self._begin(*main)
+        free = [knob.name for knob in self._named("phig", "u0")]
+        if free:
+            self.card |= start.threshold_and_gain(self._module, self.card, self._batches, free)
+        gain, pairs = (
+            self._named("phig", "u0"),
+            list(zip(self._currents, self._channel, strict=True)),
+        )
+
+        self._announce("electrostatics")
+        weak = [mask & (batch.on < _MODERATE) for batch, mask in pairs]
+        knobs = [knob for knob in self._of("electrostatics") if knob.name != "tox"]
+        self._fit(knobs, self._objective([], weak))
+        if self._currents:
+            self._announce("mobility and resistance")
+            linear = [mask & _at_low_drain(batch) for batch, mask in pairs]
+            knobs = list(dict.fromkeys(gain + self._of("mobility and resistance")))
+            self._fit(knobs, self._objective([], linear))
+            self._announce("saturation")
+            self._fit(gain + self._of("saturation"), self._objective([], self._channel))
+        if self._charges:
+            self._announce("capacitance")
+            knobs = self._of("capacitance") + self._named("tox", *([] if pairs else ["phig"]))
+            self._fit(knobs, self._objective(self._charges))
+
+    def together(self, choose_core: bool) -> None:
+        """All of those at once; a classical simulator's data may suit the classical core better."""
+        self._announce("channel as a whole")
+        knobs = self._of(
+            "electrostatics", "mobility and resistance", "saturation", "capacitance", "joint"
+        )
+        objective = self._objective(self._charges, self._channel)
+        cost = self._fit(knobs, objective, _JOINT_STEPS)
+        if choose_core and knobs:
+            self._announce("classical core, for comparison")
+            quantum, self.card = self.card, {**self.card, "qmmod": 0.0}
+            if self._fit(knobs, objective, _STAGE_STEPS) > _CLASSICAL_GAIN * cost:
+                self.card = quantum
+
+    def gate_leakage(self) -> None:
+        """Chang's method: the current and its logarithmic slope together."""
+        if "gate leakage" not in self._knobs:
+            return
+        self._announce("gate leakage")
+        self._begin("gate leakage")
+        self.card["igmod"] = 1.0
+        upper = [batch.values >= np.median(batch.values) for batch in self._gates]
+        if self._named("igmult"):
+            self.card["igmult"] = start.rescaled(
+                self._module, self.card, self._gates, upper, "igmult"
+            )
+        self._settle(self._of("gate leakage"), self._objective(self._gates))
+
+    def drain_leakage(self) -> None:
+        if knobs := self._of("drain leakage"):
+            self._announce("drain leakage")
+            self._begin("drain leakage")
+            leaking = [~mask for mask in self._channel]
+            if self._named("agidl"):
+                self.card["agidl"] = start.rescaled(
+                    self._module, self.card, self._currents, leaking, "agidl"
+                )
+            self._fit(knobs, self._objective([], leaking), _JOINT_STEPS)
+
+    def finish(self) -> None:
+        self._announce("joint fit")
+        knobs = self._of(*(stage for stage in self._knobs if stage != "gate leakage"))
+        self._settle(knobs, self._objective(self._charges + self._currents))
+
+    def _settle(self, knobs: list[Knob], objective: Objective) -> None:
+        """Fit with the weight that the residuals bear out, then hold what the data leaves open."""
+        if not knobs:
+            return
+        solution = solve(objective, knobs, self.card, None, _JOINT_STEPS)
+        solution = solve(objective, knobs, solution.card, solution.trust, _JOINT_STEPS)
+        open_ = [k for k in knobs if _left_open(k, solution)]
+        card = solution.card | {knob.name: knob.usual for knob in open_}
+        first = solution
+        if open_ and len(open_) < len(knobs):
+            rest = [knob for knob in knobs if knob not in open_]
+            solution = solve(objective, rest, card, solution.trust, _JOINT_STEPS)
+            card = solution.card
+        for knob in knobs:
+            value = _rounded(solution.at_bound.get(knob.name, card[knob.name]))
+            error = first.doubt[knob.name] * knob.width * (value if knob.logarithmic else 1)
+            bounded = knob.name in solution.at_bound
+            status = "assumed" if knob in open_ else "at bound" if bounded else "fitted"
+            self.estimates[knob.name] = Estimate(value, float(f"{error:.2g}"), status)
+            self.card[knob.name] = value
+
+
+def _left_open(knob: Knob, solution: Solution) -> bool:
+    moved = abs(knob.to_widths(solution.card[knob.name]))
+    return solution.doubt[knob.name] > _UNDETERMINED and moved < 1 - _UNDETERMINED**2
+
+
+def _at_low_drain(batch: Batch) -> Mask:
+    drain = np.abs(batch.voltages[:, DRAIN])
+    return drain <= max(_LOW_DRAIN * drain.min(), _LINEAR_VOLTS)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.{_DIGITS}g}")
+
+
+def run(problem: Problem, announce: Announce) -> tuple[Card, dict[str, Estimate]]:
+    """The card's values, and the estimates of those that were not given."""
+    fit = _Run(problem, announce)
+    fit.channel()
+    fit.together(choose_core="qmmod" not in problem.fixed)
+    fit.gate_leakage()
+    fit.drain_leakage()
+    fit.finish()
+    return fit.card, fit.estimates
