@@ -9,23 +9,27 @@ import sympy as sp
 
 from dgcompact.model.channel import ENDS
 from dgcompact.model.program import Expr, Program
-from dgcompact.model.short_channel_mode import longest_mode
-from dgcompact.model.smooth import LOWEST_EXPONENT, positive_part
+from dgcompact.model.short_channel_mode import decay, longest_mode
+from dgcompact.model.smooth import positive_part
 from dgcompact.physics.constants import Q
 
 # What the linear theory leaves out. Calibrated once, on 2-D drift-diffusion solutions of many
 # geometries at once; docs/short-channel.md has the method. Voltages are in kT/q.
-_SPILL = 1.113  # carriers that spill from a junction take this off its step
-_DEPLETION = 0.418  # the junction's own depletion; 1/2 for a uniform field
-_LAST_STEP = 3.717  # what is left of a step once the channel is inverted
+_SPILL = 1.4  # carriers that spill from a junction take this off its step
+_DEPLETION = 0.394  # the junction's own depletion; 1/2 for a uniform field
+_LAST_STEP = 3.18  # what is left of a step once the channel is inverted
 _KNEE = 3.0  # over which a step comes down to that
-_FOCUS = 0.27  # the mode gathers the carriers where it is strongest
-_TILT_STEP = 0.296  # a tilted film inverts at one surface, and keeps a step behind it
-_OXIDE_STEP = 2.547  # so does a thick oxide, which the inversion layer does not screen
-_STIFFENING, _ONSET = 1.132, 0.102  # mobile charge raises the voltage that ends the channel
-_PINCH_OFF, _CHARGED_END = 0.17, 0.1  # shares of the overdrive in that voltage and in the step
+_FOCUS = 0.15  # the mode gathers the carriers where it is strongest
+_TILT_STEP = 0.33  # a tilted film inverts at one surface, and keeps a step behind it
+_OXIDE_STEP = 4.1  # so does the thicker oxide, which the inversion layer does not screen
+_KEPT_DECAY = 0.2  # both fade in a channel so short that this much of the mode reaches its middle
+# The voltage at which the channel ends is kT/q, and rises with mobile charge:
+_ONSET = 0.15  # once the overdrive passes this,
+_STIFFENING, _STEP_STIFFENING = 0.47, 0.14  # by this, and this share of the last step;
+_PINCH_OFF = 0.123  # then by this share of the overdrive.
+_CHARGED_END = 0.056  # the overdrive's share in the step
 
-_STRONGEST_COUPLING = 0.4  # below 0.45 the barrier cannot rise as fast as the gate lowers it
+_STRONGEST_COUPLING = 0.36  # below 0.45 the barrier cannot rise as fast as the gate lowers it
 _MIXING = 2  # times the coupling squared, which that bound assumes
 _LONG_GATE = 5e-6  # m; past it the modulation, by then 1% or so, fades into the 1-D theory
 _SIGN_WIDTH = 2  # kT/q over which eta0 passes from one end to the other
@@ -46,19 +50,15 @@ def declare(m: Program) -> None:
     m.parameter("pclm", 1, "", "Multiplier of channel-length modulation", low=0, high=10)
 
 
-def _decay(lengths: Expr) -> Expr:
-    return sp.exp(sp.Max(-lengths, LOWEST_EXPONENT))
-
-
 def _coupling(m: Program) -> None:
     """Set-up: how much of the mode is left at mid-channel, and how carriers fill the film."""
-    decay = m.let("mode_decay", _decay(m.dvt1 * m.k_mode * m.l / 2), "at mid-channel")
-    bare = m.let("bare_coupling", m.cdsc * m.mode_peak * decay)
+    left = m.let("mode_decay", decay(m.dvt1 * m.k_mode * m.l / 2), "at mid-channel")
+    bare = m.let("bare_coupling", m.cdsc * m.mode_peak * left)
     bound = m.let("coupling_bound", (1 + (bare / _STRONGEST_COUPLING) ** 4) ** -0.25)
     mixing = m.let("mixing", _MIXING * (bare * bound) ** 2)
-    m.let("coupling", 2 * m.cdsc * decay * bound / (1 + mixing))
+    m.let("coupling", 2 * m.cdsc * left * bound / (1 + mixing))
     m.let(
-        "depletion",
+        "junction_depletion",
         _DEPLETION * m.k_mode**2 * m.eps_si / (Q * m.nsd),
         "a step of a volts loses this times a^2 inside the junction",
     )
@@ -70,7 +70,7 @@ def _coupling(m: Program) -> None:
     level = m.let("mode_level", sp.Piecewise((0, m.qmmod < 1), (m.level1, True)))
     # Subband n has a mean xi^2 of 1/3 - 2/(pi n)^2; the tanh is the thermal mean of 1/n^2.
     m.let(
-        "spread",
+        "mode_spread",
         sp.Rational(1, 3) - 2 / sp.pi**2 * sp.tanh(sp.pi**1.5 / 3 * sp.sqrt(level)),
         "the carriers' mean xi^2 in a flat film: confinement keeps them far from the gates",
     )
@@ -82,26 +82,32 @@ def _coupling(m: Program) -> None:
     )
 
 
+def _tilted_film(m: Program) -> Expr:
+    """The drive that the steps start from between unequal gates. Assigns `last_step`."""
+    field = m.let("empty_field", (m.drive2 - m.drive) / m.t_electrical, "across the film, V/m")
+    tilt = m.let("mode_tilt", field * m.tsi / (2 * m.phit), "kT over half the film")
+    held = m.let(
+        "tilt_held",
+        (m.rigidity - 1) / 2 + sp.sqrt(tilt**2 + ((m.rigidity + 1) / 2) ** 2),
+        "the tilt over the centroid: Langevin's function to 3% in a classical film",
+    )
+    fade = m.let("kept_share", 1 / (1 + (m.mode_decay / _KEPT_DECAY) ** 2))
+    kept = m.let(
+        "kept_step",
+        fade * _TILT_STEP * m.phit * tilt**2 / held - fade * _OXIDE_STEP * m.step_depth * field,
+    )
+    m.let("last_step", positive_part(kept, 2 * _LAST_STEP * m.phit))
+    return m.drive + field * (m.eps_si / m.cox + m.tsi / 2 + m.step_depth)
+
+
 def _steps(m: Program) -> Expr:
     """The geometric mean of the steps to the two junctions."""
-    drive, last = m.drive, _LAST_STEP * m.phit
     if len(m.gates) == 2:
-        apart = m.let("drives_apart", m.drive2 - m.drive)
-        front, back = m.eps_si / m.cox, m.eps_si / m.cox2  # the oxides as thicknesses of silicon
-        across = m.let("t_electrical", front + m.tsi + back)
-        tilt = m.let("mode_tilt", apart * m.tsi / (2 * m.phit * across), "kT over half the film")
-        # Langevin's function, to 3%, when the rigidity is the classical 3.
-        m.let(
-            "resistance_to_tilt",
-            (m.rigidity - 1) / 2 + sp.sqrt(tilt**2 + ((m.rigidity + 1) / 2) ** 2),
-        )
-        kept = m.let(
-            "kept_step",
-            _TILT_STEP * m.phit * tilt**2 / m.resistance_to_tilt
-            - _OXIDE_STEP * (m.share2 - (front + m.tsi / 2) / across) * apart,
-        )
-        last = m.let("last_step", positive_part(kept, 2 * last))
-        drive += m.share2 * apart
+        drive = _tilted_film(m)
+    else:
+        drive = m.drive
+        m.let("last_step", _LAST_STEP * m.phit)
+    last = m.last_step
     m.let("step_s", m.built_in - last - drive, "the part that inversion takes away")
     m.let("step_d", m.step_s + m.vds)
     with m.when(sp.Ne(m.eta0, 1)):
@@ -111,7 +117,7 @@ def _steps(m: Program) -> Expr:
         m.add("step_d", (m.eta0 - 1) * (size + m.vds) / 2)
     a, b = (m.let(f"step_{e}", last + positive_part(m[f"step_{e}"], _KNEE * m.phit)) for e in ENDS)
     return m.let(
-        "step",
+        "mean_step",
         sp.sqrt((a + m.mixing * b) * (b + m.mixing * a)),
         "the mixing keeps the barrier inside a very short channel",
     )
@@ -120,26 +126,26 @@ def _steps(m: Program) -> Expr:
 def _at_the_carriers(m: Program, step: Expr) -> Expr:
     """The mode's amplitude in volts, averaged over the carriers."""
     focus = _FOCUS * m.coupling * m.mode_bow / m.phit
-    relief = m.let("relief", 1 + m.depletion * step)
+    relief = m.let("junction_relief", 1 + m.junction_depletion * step)
     if len(m.gates) == 1:
         # The lines below at no tilt, over one denominator.
-        held = m.let("held", m.rigidity * relief + focus * step)
+        held = m.let("focus_held", m.rigidity * relief + focus * step)
         return (
             step
-            * (m.mode_centre * held - m.mode_bow * m.spread * m.rigidity * relief)
+            * (m.mode_centre * held - m.mode_bow * m.mode_spread * m.rigidity * relief)
             / (held * relief)
         )
     step = m.let("junction_step", step / relief)
-    give = m.let("give", 1 / (m.resistance_to_tilt + focus * step))
+    give = m.let("mode_give", 1 / (m.tilt_held + focus * step))
     centroid = m.let(
         "mode_centroid", give * (m.mode_tilt + m.coupling * m.mode_slope / (2 * m.phit) * step)
     )
-    square = centroid**2 + m.spread * m.rigidity * give * (1 - centroid**2)
+    square = centroid**2 + m.mode_spread * m.rigidity * give * (1 - centroid**2)
     return step * (m.mode_centre + m.mode_slope * centroid - m.mode_bow * square)
 
 
 def lower_the_barrier(m: Program) -> None:
-    """Assign `lowering`, which the core adds to every gate's drive at both ends."""
+    """Assign `lowering`, which adds to each gate's drive at both ends."""
     m.section("Short channel: barrier lowering")
     with m.when(m.scemod > 0):
         longest_mode(m)
@@ -155,14 +161,15 @@ def lower_the_barrier(m: Program) -> None:
             * 2
             * m.mode_decay
             * m.coupling_bound
-            * (m.mode_centre - m.mode_bow * m.spread)
+            * (m.mode_centre - m.mode_bow * m.mode_spread)
             * at_threshold,
             "leaves the roll-off at threshold to dvt0 alone",
         )
-        amplitude = m.let("amplitude", _at_the_carriers(m, _steps(m)))
+        amplitude = m.let("mode_height", _at_the_carriers(m, _steps(m)))
         m.let("lowering", m.coupling * amplitude + roll_off, "Wang eq. 5.8 at its minimum")
         if len(m.gates) == 2:
-            m.let("lowering2", m.lowering)
+            m.let("lowering2", m.lowering + m.fringe2 * m.junction_step)
+            m.add("lowering", m.fringe * m.junction_step)
 
 
 def shorten_the_channel(m: Program) -> None:
@@ -178,12 +185,13 @@ def shorten_the_channel(m: Program) -> None:
             m.dvt1 * m.k_mode * m.l / (2 * m.pclm) * (1 + (m.l / _LONG_GATE) ** 2),
             "kL/2",
         )
-        decay = m.let("length_decay", _decay(lengths))
-        root = m.let("length_root", sp.sqrt(sp.pi / 2 * decay))
-        filled = m.let("filled", (m.q_s + m.q_d) / m.c_gates, "both ends' overdrives")
+        left = m.let("length_decay", decay(lengths))
+        root = m.let("length_root", sp.sqrt(sp.pi / 2 * left))
+        filled = m.let("ends_filled", (m.q_s + m.q_d) / m.c_gates, "both ends' overdrives")
         onset = m.let("filled_onset", filled + _ONSET * m.phit)
-        ending = (m.phit + _PINCH_OFF * filled) * onset + _STIFFENING * m.phit * filled
-        step = m.amplitude + _CHARGED_END * (m.mode_centre - m.mode_bow * m.spread) * filled
+        rise = _STIFFENING * m.phit + _STEP_STIFFENING * m.last_step
+        ending = (m.phit + _PINCH_OFF * filled) * onset + rise * filled
+        step = m.mode_height + _CHARGED_END * (m.mode_centre - m.mode_bow * m.mode_spread) * filled
         inverse = m.let("inverse_z", ending / (2 * step * onset), "exp(-kL/2)/z")
-        bessel = decay + root * sp.sqrt(inverse) + 2 * sp.exp(-sp.EulerGamma) * inverse
+        bessel = left + root * sp.sqrt(inverse) + 2 * sp.exp(-sp.EulerGamma) * inverse
         m.let("slowdown", m.slowdown * (1 + sp.log(bessel) / lengths))

@@ -6,14 +6,49 @@ A mode is sin(k x + phase) exp(-k y) in the film, and vanishes on both gates (Wa
 import sympy as sp
 
 from dgcompact.model.program import Expr, Program
+from dgcompact.model.smooth import LOWEST_EXPONENT
 
 # Enough for the scale length to 1e-9 over the whole range of every thickness and permittivity.
 _BISECTIONS, _NEWTON_STEPS = 8, 3
+# Calibrated with the constants of short_channel.py.
+_REACH = 0.85  # of the mode into the thicker oxide, over the film and the thinner one as silicon
+_FRINGE = 8.8  # strength of the field through the rest of that oxide
+_FRINGE_LOAD = 2.6  # the film follows that field, which weakens it
+
+
+def decay(lengths: Expr) -> Expr:
+    """exp(-lengths), kept from underflow."""
+    return sp.exp(sp.Max(-lengths, LOWEST_EXPONENT))
 
 
 def _oxides(m: Program) -> list[Expr]:
-    """The thicknesses on the two sides of the film."""
-    return [m[f"t_ox{gate.suffix}"] for gate in m.gates for _ in range(gate.surfaces)]
+    """The thicknesses that the mode fills on the two sides of the film."""
+    return [m.t_ox, m.t_ox] if len(m.gates) == 1 else [m.t_near, m.t_near2]
+
+
+def _split_the_oxides(m: Program) -> None:
+    """Give the mode the `t_near` of each oxide next to the film, and the rest to `fringe`.
+
+    The longest mode of a thick buried oxide lies in that oxide and says little about the film.
+    Its far part acts as a capacitor from source and drain instead.
+    """
+    ratio = m.eps_si / m.eps_ox
+    thinner = m.let("t_thinner", sp.Min(m.t_ox, m.t_ox2))
+    reach = m.let("mode_reach", _REACH * (m.tsi + ratio * thinner))
+    across = m.let("t_electrical", m.tsi + ratio * (m.t_ox + m.t_ox2), "the stack, as silicon")
+    for g, own, other in (("", m.t_ox, m.t_ox2), ("2", m.t_ox2, m.t_ox)):
+        extra = own - thinner
+        near = m.let(f"t_near{g}", thinner + extra * (1 + (extra / reach) ** 4) ** -0.25)
+        beyond = m.tsi + ratio * other
+        # Conformal map of a strip: y from an edge, its flux is 1/(exp(pi y/t) - 1) of the gate's.
+        left = (decay(m.dvt1 * sp.pi * m.l / (2 * (t + beyond))) for t in (own, near))
+        whole, counted = (part / (1 - part) for part in left)
+        bare = m.let(f"bare_fringe{g}", m.cdsc * _FRINGE * sp.Max(whole - counted * own / near, 0))
+        m.let(
+            f"fringe{g}",
+            bare / (1 + _FRINGE_LOAD * bare * beyond / across),
+            "the junctions' capacitance through this oxide, over the gate's",
+        )
 
 
 def _phase(m: Program, angle: Expr) -> Expr:
@@ -40,11 +75,13 @@ def _wavenumber(m: Program) -> Expr:
 
 
 def longest_mode(m: Program) -> None:
-    """Assign `k_mode`, each gate's `share` of the junction's step, and the mode's profile.
+    """Assign `k_mode`, the mode's profile and, for two gates, `step_depth` and `fringe`.
 
     For each volt of step, the mode is `mode_centre + mode_slope xi - mode_bow xi^2`, where xi runs
     from -1 to 1 across the film. It is at most `mode_peak`.
     """
+    if len(m.gates) == 2:
+        _split_the_oxides(m)
     k = _wavenumber(m)
     front, back = _oxides(m)
     phase = m.let("mode_phase", _phase(m, k * front), "at gate 1's surface")
@@ -69,7 +106,12 @@ def longest_mode(m: Program) -> None:
         back_value = front_value
     weight = m.let("mode_weight", front_value / front + back_value / back)
     if len(m.gates) == 2:
-        m.let("share2", back_value / (back * weight), "gate 2's part in the step")
+        filled = m.tsi + ratio * (front + back)
+        m.let(
+            "step_depth",
+            back_value / (back * weight) * filled - ratio * front - m.tsi / 2,
+            "where the step is taken: from mid-film towards gate 2, as silicon",
+        )
     amplitude = m.let("mode_amplitude", weight / norm)
     centre = m.let("mode_centre", amplitude * sp.sin(phase + k * m.tsi / 2))
     if len(m.gates) == 2:
