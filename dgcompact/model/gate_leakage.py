@@ -11,6 +11,7 @@ from dgcompact.model.smooth import positive_part
 from dgcompact.physics.constants import Q
 
 _NEAR = (1 - 1 / math.sqrt(3)) / 2  # a 2-point Gauss node, in channel lengths from its own end
+_SECANT = 1.35  # Thomas-Fermi screening over a volt of bias, against its value at flat band
 _OTHER = {"s": "d", "d": "s"}
 
 
@@ -69,13 +70,18 @@ def _gate_charges(m: Program, gate: Gate, end: str) -> tuple[Expr, Expr]:
     return own, charge - own
 
 
+def _gate_barrier(m: Program, g: str) -> Expr:
+    """From the gate's Fermi level up to the silicon's band edge at flat band, eV."""
+    return m.polarity * (m[f"phig{g}"] - m.band_edge)
+
+
 def _through_channel(m: Program, gate: Gate) -> None:
     """The flows each way are in the ratio exp(V/phit), so the net is their sum times a tanh."""
     g, node = gate.suffix, gate.node
     vgs = m[f"vg{g}s"]
     images = {end: _gate_charges(m, gate, end) for end in ENDS}
-    mean = m.let(f"ig_mean{g}", (images["s"][0] + images["d"][0]) / 2)
-    fermi = m[f"lowering{g}"] - m[f"flatband{g}"] - mean / m[f"cox{g}"]
+    mean = m.let(f"ig_mean{g}", (images["s"][0] + images["d"][0]) / 2 + m.ig_dopants)
+    fermi = m[f"lowering{g}"] - m.delvt - _gate_barrier(m, g) - mean / m[f"cox{g}"]
     fermi = m.let(f"ig_fermi{g}", fermi, "the gate's Fermi level above the surface's band edge")
     tail = m.phit if len(m.gates) == 1 else m.let(f"ig_tail{g}", gate_supply.tail_width(m, mean))
     inward = gate_supply.injection(m, f"j_in{g}", g, mean, fermi, tail)
@@ -100,9 +106,7 @@ def _contact_material(m: Program) -> None:
     m.let("contact_fermi", m.phit * (sea + sp.log(ratio / (1 + ratio))))
     m.let("contact_depletion", 2 * Q * m.eps_si * m.nsd)
     stiffness = m.phit * sp.sqrt(1 + (2 * sea / 3) ** 2)
-    m.let(
-        "contact_screening", sp.sqrt(m.contact_depletion / (2 * stiffness)), "Thomas-Fermi, F/m^2"
-    )
+    m.let("contact_screening", _SECANT * sp.sqrt(m.contact_depletion / (2 * stiffness)), "F/m^2")
 
 
 def _through_overlaps(m: Program, gate: Gate) -> None:
@@ -113,7 +117,7 @@ def _through_overlaps(m: Program, gate: Gate) -> None:
     length = m.let(f"lov{g}_used", sp.Piecewise((m.lov, given(m.lov) > 0), (m.cov / m.cox, True)))
     with m.when(length > 0):
         series = m.let(f"contact_c{g}", 1 / (1 / cox + 1 / m.contact_screening))
-        offset = m.polarity * (m[f"phig{g}"] - m.band_edge)
+        offset = _gate_barrier(m, g)
         for end, potential in zip(ENDS, (0, m.vds), strict=True):
             tag = f"j_ov{g}_{end}"
             voltage = m.let(f"{tag}_v", m[f"vg{g}s"] - potential)

@@ -18,6 +18,7 @@ from dgcompact.physics.gate_stack import WAVENUMBER
 _LADDERS = (1, 2, 3)  # electrons have two; their third is empty
 _AIRY_ZERO = 2.338  # the ground level of a triangular well, in its natural unit
 _SHEET = Q**2 * M0 / (math.pi * HBAR**2)  # C/m^2 for each eV of one valley of unit mass
+_DILUTE = -12  # below this, a series gives ln(1 + exp(x)) better than the logarithm does
 _FAINT_CHARGE = 2e-4  # C/m^2; its field confines less than kT does
 
 # Least squares against solvers.gate_current: 2-20 nm films, 220-420 K, seven stacks, all bands.
@@ -56,6 +57,7 @@ def ladders(m: Program) -> None:
         )
         m.let(f"ladder{n}_rise", (m.ladder1_mass / mass) ** _MASS_POWER)
     m.let("airy_scale", _AIRY_ZERO / (WAVENUMBER**2 * m.ladder1_mass) ** sp.Rational(1, 3))
+    m.let("ig_dopants", Q * m.nbody * m.tsi / 2, "their charge, for each surface")
     m.let("soft_charge", 2 * m.eps_si * m.ladder1_push, "gate charge that starts to move carriers")
 
 
@@ -75,7 +77,8 @@ def _field_level(m: Program, charge: Expr) -> Expr:
 
 def _fill_ladders(m: Program, tag: str, charge: Expr, own: Expr, share: Expr) -> None:
     """Each ladder's lowest `level`, its `gap` above the first in kT, and its relative `count`."""
-    pull = m.let(f"{tag}_pull", positive_part(own - _SCREENING * charge * share, _FAINT_CHARGE))
+    felt = own + m.ig_dopants - _SCREENING * charge * share
+    pull = m.let(f"{tag}_pull", positive_part(felt, _FAINT_CHARGE))
     by_field = m.let(f"{tag}_by_field", _field_level(m, pull))
     for n in _LADDERS:
         level = sp.sqrt(m[f"ladder{n}_well"] ** 2 + (m[f"ladder{n}_rise"] * by_field) ** 2)
@@ -105,6 +108,7 @@ def escape(m: Program, tag: str, g: str, charge: Expr, own: Expr, other: Expr) -
     _fill_ladders(m, tag, charge, own, share)
     counts, levels = _each(m, tag + "_count{}"), _each(m, tag + "_level{}")
     relief = (m.ladder1_well + _RELIEF * m.phit) / (levels[0] + _RELIEF * m.phit)
+    relief = m.let(f"{tag}_relief", relief, "1 in a flat film, 0 with the carriers at the surface")
     push = m.let(f"{tag}_push", relief * _dot(counts, _each(m, "ladder{}_push")) / sum(counts))
     energy = levels[0]
     if own != other:
@@ -114,7 +118,9 @@ def escape(m: Program, tag: str, g: str, charge: Expr, own: Expr, other: Expr) -
         push *= softplus(tilt) / math.log(2)
         sinking = _SINKING * m.t_film / m.eps_si / (1 + m.phit / m.ladder1_well)
         energy -= sinking * (other - own) * (1 - share) ** 3
-    pressure = charge * (charge * share**2 / (2 * m.eps_si) + push)
+    # Carriers spread over the film feel a third of the dopants' surface field.
+    attraction = charge * share / 2 + m.ig_dopants * (1 - 2 * relief / 3)
+    pressure = charge * (share * attraction / m.eps_si + push)
 
     force = _FIELD_SHARE * m[f"{tag}_pull"] / m.eps_si
     masses = _each(m, "ladder{}_mass")
@@ -123,7 +129,7 @@ def escape(m: Program, tag: str, g: str, charge: Expr, own: Expr, other: Expr) -
         for n, count, mass in zip(_LADDERS, counts, masses, strict=True)
     ]
     energy += m.phit * _dot(strikes, _each(m, tag + "_gap{}")) / sum(strikes)
-    scale, wave, slope = transparency(m, tag, g, own, m.let(f"{tag}_energy", energy))
+    scale, wave, slope = transparency(m, tag, g, own + m.ig_dopants, m.let(f"{tag}_energy", energy))
     passing = [
         1 / (level / mass * wave + slope) for level, mass in zip(levels, masses, strict=True)
     ]
@@ -143,16 +149,19 @@ def injection(m: Program, tag: str, g: str, own: Expr, fermi: Expr, tail: Expr) 
     The stack is taken at the top of the sea; below it the transmission falls exponentially.
     """
     for n in _LADDERS:
-        # Its square over 2 is the supply, from Boltzmann's tail to a degenerate sea.
-        depth = softplus((fermi - m[f"ladder{n}_floor"]) / (2 * tail) - math.log(2) / 2)
-        m.let(f"{tag}_sea{n}", 2 * tail * depth)
+        eta = m.let(f"{tag}_eta{n}", (fermi - m[f"ladder{n}_floor"]) / tail)
+        boltzmann = sp.exp(sp.Min(eta, 0))
+        depth = sp.Piecewise(
+            (softplus(eta), eta > _DILUTE), (boltzmann * (1 - boltzmann / 2), True)
+        )
+        m.let(f"{tag}_sea{n}", tail * depth)
     top = m.let(f"{tag}_top", m.ladder1_well + m.phit + m[f"{tag}_sea1"])
     scale, wave, slope = transparency(m, tag, g, own, top)
     flows = []
     for n, sea in zip(_LADDERS, _each(m, tag + "_sea{}"), strict=True):
         # Pade forms of the integral of x exp(-x steepness) over the sea, and of its mean x.
         steep = sea * m[f"steepness{g}"]
-        supply = 2 * sea**2 / (4 + steep + 2 * steep**2)
+        supply = 2 * sea * sp.sqrt(4 * tail**2 + sea**2) / (4 + steep + 2 * steep**2)
         typical = m[f"ladder{n}_well"] + m.phit + sea * (1 + steep) / (3 + steep)
         speed = m.let(f"{tag}_speed{n}", sp.sqrt(typical / m[f"ladder{n}_mass"]))
         flows.append(m[f"ladder{n}_states"] * supply * speed / (speed**2 * wave + slope))
