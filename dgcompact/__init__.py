@@ -10,16 +10,22 @@ if TYPE_CHECKING:
     from dgcompact.device import Device
     from dgcompact.errors import DgcompactError
     from dgcompact.evaluation import evaluate
+    from dgcompact.measurements.read import read_measurement
+    from dgcompact.solution import solve
+    from dgcompact.spice.build import build
     from dgcompact.spice.placement import place
 
-__all__ = ["Device", "DgcompactError", "evaluate", "place"]
+__all__ = ["Device", "DgcompactError", "build", "evaluate", "place", "read_measurement", "solve"]
 
 # Imported on first use, so that a command that needs no sympy starts at once.
 _HOMES = {
     "Device": "device",
     "DgcompactError": "errors",
+    "build": "spice.build",
     "evaluate": "evaluation",
     "place": "spice.placement",
+    "read_measurement": "measurements.read",
+    "solve": "solution",
 }
 
 

@@ -1,6 +1,7 @@
 """A device: a module and the values on its card and instance line."""
 
 import difflib
+import math
 from collections.abc import Mapping
 from numbers import Real
 from types import MappingProxyType
@@ -115,6 +116,8 @@ class Device:
         return self.module, frozenset(self.settings.items())
 
     def _model(self, temp: float) -> NumpyModel:
+        if not math.isfinite(temp):
+            raise DgcompactError(f"temp={temp} is not a temperature: give one in kelvin.")
         model = NumpyModel(self.module, self.settings, temp)
         for check in model.failed_checks():
             if check.fatal:

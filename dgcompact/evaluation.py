@@ -115,6 +115,22 @@ class Evaluation:
         return self.capacitances[1, 1]
 
 
+def terminal_voltages(
+    device: Device, vg: ArrayLike, vd: ArrayLike, vs: ArrayLike, vg2: ArrayLike | None
+) -> dict[str, Array]:
+    """The voltages by terminal, checked and of one shape."""
+    if vg2 is not None and device.module == "dgsym":
+        raise DgcompactError("dgsym has one gate terminal: leave out vg2, or use dgasym.")
+    try:
+        arrays = [np.asarray(v, dtype=float) for v in (vd, vg, vs, vg if vg2 is None else vg2)]
+        voltages = dict(zip(("d", "g", "s", "g2"), np.broadcast_arrays(*arrays), strict=True))
+    except ValueError as error:
+        raise DgcompactError(f"The voltages must be numbers that broadcast: {error}") from None
+    if not all(np.isfinite(array).all() for array in arrays):
+        raise DgcompactError("A voltage is not a finite number: leave such points out.")
+    return voltages
+
+
 def evaluate(
     device: Device,
     vg: ArrayLike,
@@ -128,11 +144,4 @@ def evaluate(
 
     Gate 2 of `dgasym` follows `vg` unless `vg2` is given.
     """
-    if vg2 is not None and device.module == "dgsym":
-        raise DgcompactError("dgsym has one gate terminal: leave out vg2, or use dgasym.")
-    try:
-        arrays = [np.asarray(v, dtype=float) for v in (vd, vg, vs, vg if vg2 is None else vg2)]
-        voltages = dict(zip(("d", "g", "s", "g2"), np.broadcast_arrays(*arrays), strict=True))
-    except ValueError as error:
-        raise DgcompactError(f"The voltages must be numbers that broadcast: {error}") from None
-    return Evaluation(device, voltages, temp)
+    return Evaluation(device, terminal_voltages(device, vg, vd, vs, vg2), temp)

@@ -14,6 +14,7 @@ from dgcompact.physics.film import Film
 from dgcompact.report.film_curves import Currents, Output, write_charges, write_currents
 from dgcompact.report.film_inside import write_inside
 from dgcompact.report.fin import write_fin_results
+from dgcompact.solution import current_scale
 from dgcompact.solvers.pao_sah import drain_current
 from dgcompact.solvers.poisson_schrodinger import FilmSolver, FilmState
 
@@ -44,13 +45,11 @@ def solve_film(device: Device, film: Film, quantum: bool, bias: Bias, folder: Pa
     vg2 = bias.second_gate(vg)
     pairs = list(zip(vg - bias.vch, vg2 - bias.vch, strict=True))
     states = solver.sweep(progress(pairs, "Solving the film"))
-    factors = {name: device[name] for name in ("u0", "w", "nfin", "m")}
-    scale = float(np.prod(list(factors.values()))) / device["l"]
-    transfer, family = _currents(solver, bias, vg, scale)
+    transfer, family = _currents(solver, bias, vg, current_scale(device))
 
     shown = int(np.searchsorted(vg, at))
     columns = {"vg": vg, "vg2": vg2, "vch": np.full_like(vg, bias.vch)}
-    sizes = " ".join(f"{name}={device[name]:g}" for name in (*factors, "l"))
+    sizes = " ".join(f"{name}={device[name]:g}" for name in ("u0", "w", "nfin", "m", "l"))
     paths = write_charges(output, columns, states)
     paths += write_inside(output, columns, states, shown)
     paths += write_currents(output, sizes, transfer, family)

@@ -1,0 +1,40 @@
+"""The manual's page of parameters and outputs, from their declarations."""
+
+from itertools import groupby
+
+from dgcompact.model.modules import program
+from dgcompact.model.parameter import Parameter
+
+_INTRODUCTION = """\
+# Parameters
+
+Generated from the model's source by `make generated`. Units are SI; work functions and barriers
+are in eV. A card that sets only geometry gives the ideal device: every empirical effect is off.
+The instance parameters may also stand on the card, where they set its default. `m` is the
+simulator's multiplier. A name marked ² is in `dgasym` only.
+"""
+
+
+def _row(parameter: Parameter, mark: str) -> str:
+    default = parameter.default
+    value = f"{default:g}" if isinstance(default, int | float) else f"`{default}`"
+    alias = f" (alias `{parameter.alias}`)" if parameter.alias else ""
+    cells = (f"`{parameter.name}`{mark}", value, parameter.unit, parameter.range_text)
+    return _cells(*cells, parameter.meaning + alias)
+
+
+def _cells(*cells: str) -> str:
+    return "| " + " | ".join(cell.replace("|", "\\|").replace("*", "·") for cell in cells) + " |"
+
+
+def parameter_page() -> str:
+    tied, independent = program("dgsym"), program("dgasym")
+    lines = [_INTRODUCTION]
+    for title, group in groupby(independent.parameters.values(), key=lambda p: p.group):
+        lines += [f"## {title}\n", "| name | default | unit | range | meaning |", "|---" * 5 + "|"]
+        lines += [_row(p, "" if p.name in tied.parameters else "²") for p in group]
+        lines.append("")
+    lines += ["## Operating-point outputs\n", "| name | unit | meaning |", "|---" * 3 + "|"]
+    for name, (unit, meaning) in independent.outputs.items():
+        lines.append(_cells(f"`{name}`{'' if name in tied.outputs else '²'}", unit, meaning))
+    return "\n".join(lines) + "\n"
