@@ -1,0 +1,1 @@
+"""The compiled modules in ngspice against the reference solvers."""
