@@ -9,9 +9,11 @@ from dgcompact.model import (
     asym_classical,
     channel,
     operating_point,
+    poly_gate,
     self_heating,
     setup,
     short_channel,
+    stack_effects,
     sym_classical,
     sym_quantum,
 )
@@ -33,12 +35,14 @@ def _tied_core(m: Program) -> None:
         sym_classical.core(m)
     with m.when(m.qmmod >= 3):
         sym_quantum.core(m)
+    stack_effects.after_core(m)
 
 
 def _independent_core(m: Program) -> None:
     m.refuse(sp.Eq(m.qmmod, 2), "qmmod=2 has no asymmetric form: use qmmod=0, 1 or 3.")
     with m.when(m.qmmod < 2):
         asym_classical.core(m)
+    stack_effects.after_core(m)
     channel.partition_between_gates(m)
 
 
@@ -58,12 +62,14 @@ def program(module: str) -> Program:
     setup.materials(m)
     setup.bands(m)
     doping(m)
+    poly_gate.declare(m)
     operating_point.threshold(m)
 
     channel.voltages(m)
     short_channel.declare(m)
     short_channel.lower_the_barrier(m)
     channel.drives(m)
+    stack_effects.before_core(m)
     (_tied_core if len(m.gates) == 1 else _independent_core)(m)
 
     mobility(m)
