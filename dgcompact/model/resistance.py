@@ -7,6 +7,7 @@ def series_resistance(m: Program) -> None:
     m.section("Series resistance")
     m.parameter("rdsw", 0, "ohm m", "Source plus drain resistance, times w*nfin", low=0, high=1e3)
     resistance = m.let("resistance", m.rdsw / m.width)
+    m.let("channel_slowdown", m.slowdown)
     with m.when(m.rdsw > 0):
         m.add(
             "slowdown",

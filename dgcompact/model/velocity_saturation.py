@@ -9,11 +9,11 @@ import sympy as sp
 
 from dgcompact.model.program import Program
 
-# These match the law integrated along the channel; docs/equations.md has the error.
-# A saturated drain end holds this share of the source's charge in a long channel, and all of it
-# once the overdrive is well past the crossover, in units of the critical field times L.
-_LONG_SHARE = 0.19
-_ELECTRON_CROSSOVER, _HOLE_CROSSOVER = 2.3, 3.3
+# For electrons and for holes. They match the law integrated along the channel, and a device between
+# two real resistors; docs/equations.md has the errors.
+_LONG_SHARE = (0.2, 0.37)  # of the source's charge, held at the saturated end of a long channel
+_CROSSOVER = (1.8, 3.9)  # overdrive, over Ec L, past which that end holds nearly all of it
+_DEGENERATION = (0.6, 0.3)  # the most that source resistance adds to the pinch
 _SIGN_WIDTH = 2  # kT/q
 
 
@@ -25,14 +25,14 @@ def velocity_saturation(m: Program) -> None:
         electrons = m.polarity > 0
         velocity = m.let("velocity", m.vsat * m.warming**m.vte)
         inverse = m.let("inverse_v_critical", m.mobility / (velocity * m.l), "1/(Ec L)")
-        multiple = sp.Piecewise((_ELECTRON_CROSSOVER, electrons), (_HOLE_CROSSOVER, True))
-        crossover = m.let("q_crossover", multiple * m.c_gates / inverse)
-        feedback = m.let("source_feedback", m.width * velocity * m.c_gates * m.resistance / 2)
-        degeneration = m.let(
-            "degeneration",
-            sp.Piecewise((1 + feedback / 2, electrons), (1 / (1 + feedback), True)),
-            "corrects the resistance's term in the slowdown for a saturated channel",
+        share, multiple, most = (
+            sp.Piecewise((of_electrons, electrons), (of_holes, True))
+            for of_electrons, of_holes in (_LONG_SHARE, _CROSSOVER, _DEGENERATION)
         )
+        crossover = m.let("q_crossover", multiple * m.c_gates / inverse)
+        long_crossover = m.let("q_long_crossover", share * crossover)
+        feedback = m.let("source_feedback", m.width * velocity * m.c_gates * m.resistance / 2)
+        degeneration = m.let("degeneration", 1 + most * feedback / (1 + feedback))
         width = _SIGN_WIDTH * m.phit
         direction = m.let("direction", m.vds / sp.sqrt(m.vds**2 + width**2), "the sign of Vds")
         fuller = m.let(
@@ -43,13 +43,14 @@ def velocity_saturation(m: Program) -> None:
         speed = m.let("speed", inverse * m.integral / fuller, "the field over the critical one")
         pinch = m.let(
             "pinch",
-            degeneration * speed * (fuller + crossover) / (fuller + _LONG_SHARE * crossover),
+            degeneration * speed * (fuller + crossover) / (fuller + long_crossover),
         )
+        # The resistors take their share of Vds, so the law's own term leaves their slowdown out.
         with m.when(electrons):
-            slow = m.let("slowdown_squared", m.slowdown**2)
-            slow = m.let("slowdown_squared", sp.sqrt(slow * (slow + 2 * speed**2) + pinch**4))
-            m.let("slowdown", sp.sqrt(slow))
+            cross = 2 * m.channel_slowdown * speed**2
+            fourth = m.let("slowdown_4", m.slowdown * (m.slowdown**3 + cross) + pinch**4)
+            m.let("slowdown", sp.sqrt(m.let("slowdown_2", sp.sqrt(fourth))))
         with m.when(m.polarity < 0):
             rounding = m.let("speed_rounding", width * inverse / (1 + 2 * width * inverse))
             size = m.let("speed_size", speed**2 / sp.sqrt(speed**2 + rounding**2), "|speed|")
-            m.let("slowdown", sp.sqrt(m.slowdown * (m.slowdown + 2 * size) + pinch**2))
+            m.let("slowdown", sp.sqrt(m.slowdown**2 + 2 * m.channel_slowdown * size + pinch**2))
