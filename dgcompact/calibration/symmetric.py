@@ -79,7 +79,7 @@ def fit(samples: dict[Film, Array]) -> dict[str, list[list[float]]]:
     to_relative = 1 / (phit + charge / oxides + slope)  # from volts to an error in ln Q
     importance = (
         np.select([charge > 0.2, charge > 0.08], [0.004, 0.15], 1.0)
-        * np.where(temp > 200, 1.0, 0.2)
+        * np.select([temp > 200, temp > 180], [1.0, 0.6], 0.2)
         * np.where((tsi > 2.8e-9) & (tsi < 22e-9), 1.0, 0.35)
     )
     weight_basis = series.basis(tsi, temp, _WEIGHT_SHAPE)

@@ -17,7 +17,9 @@ _FAILURE = re.compile(
     r"|^parameter \S+ is out of bounds|^\.?meas\w* .* failed!|there aren't any circuits loaded",
     re.IGNORECASE,
 )
-_WARNING = re.compile(r"^(?:warning|osdi\(warn\)|unrecognized parameter)", re.IGNORECASE)
+_WARNING = re.compile(
+    r"^(?:warning|osdi\((?:warn\)|.* warning:)|unrecognized parameter)", re.IGNORECASE
+)
 _ROUTINE = re.compile(
     r"^(?:Note:|Circuit:|Doing analysis|Using \w+.* Solver|No\. of Data Rows|Reference value"
     r"|Trying gmin|Supplies reduced|\w+ raw file|ngspice-\d+ done|Any of the following)",
