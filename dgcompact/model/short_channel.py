@@ -31,6 +31,7 @@ _CHARGED_END = 0.056  # the overdrive's share in the step
 
 _STRONGEST_COUPLING = 0.36  # below 0.45 the barrier cannot rise as fast as the gate lowers it
 _MIXING = 2  # times the coupling squared, which that bound assumes
+_ROUNDING = 12  # V, times the mixing squared: keeps gm positive far below one scale length
 _LONG_GATE = 5e-6  # m; past it the modulation, by then 1% or so, fades into the 1-D theory
 _SIGN_WIDTH = 2  # kT/q over which eta0 passes from one end to the other
 
@@ -56,6 +57,7 @@ def _coupling(m: Program) -> None:
     bare = m.let("bare_coupling", m.cdsc * m.mode_peak * left)
     bound = m.let("coupling_bound", (1 + (bare / _STRONGEST_COUPLING) ** 4) ** -0.25)
     mixing = m.let("mixing", _MIXING * (bare * bound) ** 2)
+    m.let("short_rounding", _ROUNDING * mixing**2, "V; under 1 mV past two scale lengths")
     m.let("coupling", 2 * m.cdsc * left * bound / (1 + mixing))
     m.let(
         "junction_depletion",
@@ -74,6 +76,7 @@ def _coupling(m: Program) -> None:
         sp.Rational(1, 3) - 2 / sp.pi**2 * sp.tanh(sp.pi**1.5 / 3 * sp.sqrt(level)),
         "the carriers' mean xi^2 in a flat film: confinement keeps them far from the gates",
     )
+    m.let("mode_mean", m.mode_centre - m.mode_bow * m.mode_spread)
     # The ground state's polarisability gives 11.5 level; the walls of a thick film give the root.
     m.let(
         "rigidity",
@@ -115,7 +118,8 @@ def _steps(m: Program) -> Expr:
         size = m.let("vds_size", sp.sqrt(m.vds**2 + width**2) - width, "|Vds|, smoothly")
         m.add("step_s", (m.eta0 - 1) * (size - m.vds) / 2)
         m.add("step_d", (m.eta0 - 1) * (size + m.vds) / 2)
-    a, b = (m.let(f"step_{e}", last + positive_part(m[f"step_{e}"], _KNEE * m.phit)) for e in ENDS)
+    knee = m.let("step_knee", _KNEE * m.phit + m.short_rounding)
+    a, b = (m.let(f"step_{e}", last + positive_part(m[f"step_{e}"], knee)) for e in ENDS)
     return m.let(
         "mean_step",
         sp.sqrt((a + m.mixing * b) * (b + m.mixing * a)),
@@ -136,12 +140,19 @@ def _at_the_carriers(m: Program, step: Expr) -> Expr:
             / (held * relief)
         )
     step = m.let("junction_step", step / relief)
-    give = m.let("mode_give", 1 / (m.tilt_held + focus * step))
-    centroid = m.let(
-        "mode_centroid", give * (m.mode_tilt + m.coupling * m.mode_slope / (2 * m.phit) * step)
-    )
+    lean = m.let("mode_lean", m.coupling * m.mode_slope / (2 * m.phit), "the mode's own tilt, 1/V")
+    give = m.let("mode_give", 1 / (m.tilt_held + (focus + sp.Abs(lean)) * step))
+    centroid = m.let("mode_centroid", give * (m.mode_tilt + lean * step), "xi, inside the film")
     square = centroid**2 + m.mode_spread * m.rigidity * give * (1 - centroid**2)
     return step * (m.mode_centre + m.mode_slope * centroid - m.mode_bow * square)
+
+
+def _extra_roll_off(m: Program) -> Expr:
+    """Set-up: what leaves the roll-off at threshold to `dvt0`, whatever `cdsc` is."""
+    last = _LAST_STEP * m.phit
+    step = last + positive_part(m.built_in - last - m.threshold_drive, _KNEE * m.phit)
+    nominal = m.let("roll_off", 2 * m.mode_decay * m.coupling_bound * m.mode_mean * step)
+    return m.let("extra_roll_off", (m.dvt0 - m.cdsc) * nominal)
 
 
 def lower_the_barrier(m: Program) -> None:
@@ -150,23 +161,10 @@ def lower_the_barrier(m: Program) -> None:
     with m.when(m.scemod > 0):
         longest_mode(m)
         _coupling(m)
-        at_threshold = m.let(
-            "threshold_step",
-            _LAST_STEP * m.phit
-            + positive_part(m.built_in - _LAST_STEP * m.phit - m.threshold_drive, _KNEE * m.phit),
-        )
-        roll_off = m.let(
-            "extra_roll_off",
-            (m.dvt0 - m.cdsc)
-            * 2
-            * m.mode_decay
-            * m.coupling_bound
-            * (m.mode_centre - m.mode_bow * m.mode_spread)
-            * at_threshold,
-            "leaves the roll-off at threshold to dvt0 alone",
-        )
         amplitude = m.let("mode_height", _at_the_carriers(m, _steps(m)))
-        m.let("lowering", m.coupling * amplitude + roll_off, "Wang eq. 5.8 at its minimum")
+        m.let(
+            "lowering", m.coupling * amplitude + _extra_roll_off(m), "Wang eq. 5.8 at its minimum"
+        )
         if len(m.gates) == 2:
             m.let("lowering2", m.lowering + m.fringe2 * m.junction_step)
             m.add("lowering", m.fringe * m.junction_step)
@@ -191,7 +189,7 @@ def shorten_the_channel(m: Program) -> None:
         onset = m.let("filled_onset", filled + _ONSET * m.phit)
         rise = _STIFFENING * m.phit + _STEP_STIFFENING * m.last_step
         ending = (m.phit + _PINCH_OFF * filled) * onset + rise * filled
-        step = m.mode_height + _CHARGED_END * (m.mode_centre - m.mode_bow * m.mode_spread) * filled
+        step = m.mode_height + m.mode_mean * m.short_rounding + _CHARGED_END * m.mode_mean * filled
         inverse = m.let("inverse_z", ending / (2 * step * onset), "exp(-kL/2)/z")
         bessel = left + root * sp.sqrt(inverse) + 2 * sp.exp(-sp.EulerGamma) * inverse
         m.let("slowdown", m.slowdown * (1 + sp.log(bessel) / lengths))
