@@ -56,11 +56,10 @@ def validate(
         raise DgcompactError(
             "--full checks the built-in devices: drop it, or --set, --temp, --vg2."
         )
+    chosen = [_own_group(parse_settings(settings), temp, vg2)] if own else []
     folder = output_folder(output)
     with working("Compiling"):
-        if own:
-            chosen = [_own_group(parse_settings(settings), temp, vg2)]
-        else:
+        if not own:
             chosen = groups.standard_groups(_FULL if full else _QUICK)
             chosen += groups.groups_beyond(_BEYOND) if full else []
         for module in {group.cases[0].device.module for group in chosen}:

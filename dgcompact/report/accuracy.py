@@ -1,6 +1,7 @@
 """Tables and figures of the compiled modules against the solvers."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -13,7 +14,8 @@ from dgcompact.validation.groups import Outcome
 from dgcompact.validation.short_channel import Transfer
 
 METHOD = (
-    "The compiled module runs in ngspice with scemod=0, and nothing is fitted. The gate goes from "
+    "The compiled module runs in ngspice with scemod=0, on a card that gives only the device's "
+    "structure. The gate goes from "
     f"a current of {LOWEST_CURRENT:g} A to {OVERDRIVE:g} V past the threshold, at "
     f"|Vd| = {DRAINS[0]:g} and {DRAINS[1]:g} V. Cgg comes from an AC analysis at Vds = 0, and its "
     "error is a share of its peak. The reference is the Poisson–Schrödinger solver, in its "
@@ -64,7 +66,8 @@ def curves_figure(comparisons: Mapping[str, Comparison]) -> Figure:
     figure, axes = panels(6, size=_WIDE_PANEL)
     log, linear, capacitance, linear_error, saturated_error, cgg_error = axes
     for index, (name, each) in enumerate(comparisons.items()):
-        vg, line, dots = each.model.vg, {"color": colour(index)}, reference_style(index)
+        vg, dots = each.model.vg, reference_style(index)
+        line: dict[str, Any] = {"color": colour(index)}
         dots["markevery"] = 2
         for drain, style in enumerate(_DRAIN_STYLES):
             for panel, unit in ((log, 1.0), (linear, 1e6)):
@@ -95,7 +98,7 @@ def scatter_plot(outcomes: Sequence[Outcome]) -> Plot:
     for index, outcome in enumerate(outcomes):
         errors = [100 * each.current_error for each in outcome.comparisons]
         cases = outcome.group.cases
-        style = {"color": colour(index), "marker": "o", "markersize": 4, "linestyle": "none"}
+        style = reference_style(index)
         by_thickness.semilogy([1e9 * case.device["tsi"] for case in cases], errors, **style)
         by_temperature.semilogy([case.temp for case in cases], errors, **style)
         by_temperature.plot([], [], label=outcome.group.title, **style)
@@ -105,7 +108,7 @@ def scatter_plot(outcomes: Sequence[Outcome]) -> Plot:
     label(by_thickness, "tsi (nm)", "largest Id error (%)", "Against thickness")
     label(by_temperature, "T (K)", "largest Id error (%)", "Against temperature", legend=False)
     figure.legend(loc="outside lower center", ncols=4, fontsize=8, edgecolor="none")
-    return Plot(figure, "Each dot is a device; dotted lines are the limits.")
+    return Plot(figure, "Each circle is a device; dotted lines are the limits.")
 
 
 def short_channel_table(transfers: Sequence[Transfer]) -> Table:

@@ -8,7 +8,7 @@ from dgcompact.analytic.threshold_shift import all_subbands_shift, ground_level_
 from dgcompact.device import ROOM_TEMPERATURE, Device
 from dgcompact.report import accuracy
 from dgcompact.report.accuracy import percent
-from dgcompact.report.page import Headlines, Plot, Section, Table
+from dgcompact.report.page import Block, Headlines, Plot, Section, Table
 from dgcompact.report.plots import colour, label, panels, reference_style
 from dgcompact.solvers.poisson_schrodinger import FilmSolver
 from dgcompact.spice.testbenches import Placer, terminal_curves
@@ -38,7 +38,6 @@ def _headlines(comparisons: dict[str, Comparison]) -> Headlines:
             (percent(current), "largest error in drain current"),
             (percent(cgg), "largest error in Cgg"),
             (str(math.floor(decades)), "decades of current"),
-            ("0", "fitted parameters"),
         ]
     )
 
@@ -48,7 +47,11 @@ def symmetric_sections(place: Placer) -> list[Section]:
     films = {tsi: compare(Case(_symmetric(tsi)), place) for tsi in _THICKNESSES}
     named = {f"tsi = {1e9 * tsi:g} nm": each for tsi, each in films.items()}
     caption = "n-channel, (100), 1 nm oxide, mid-gap gates, L = W = 1 µm, 300 K."
-    blocks = [_headlines(named), Plot(accuracy.curves_figure(named), caption), accuracy.METHOD]
+    blocks: list[Block] = [
+        _headlines(named),
+        Plot(accuracy.curves_figure(named), caption),
+        accuracy.METHOD,
+    ]
     return [Section("dgsym against the solver", blocks), _modes(films[_TYPICAL], place)]
 
 
@@ -110,6 +113,8 @@ def _threshold_shift(place: Placer) -> Plot:
     films = [_symmetric(tsi).film() for tsi in fine]
     figure, axes = panels(2)
     nm, shifts = 1e9 * _SHIFT_THICKNESSES, 1e3 * np.array(model).T
+    rings = reference_style(-1)
+    rings["markersize"] = 8
     for panel in axes:
         for formula, name, qmmod in (
             (all_subbands_shift, "3.6", 3),
@@ -117,9 +122,7 @@ def _threshold_shift(place: Placer) -> Plot:
         ):
             curve = [1e3 * formula(film) for film in films]
             panel.plot(1e9 * fine, curve, color=colour(qmmod), label=f"Wang eq. {name}")
-        panel.plot(
-            nm, 1e3 * np.array(solver), **reference_style(-1) | {"markersize": 8}, label="solver"
-        )
+        panel.plot(nm, 1e3 * np.array(solver), **rings, label="solver")
         for qmmod, marker in ((3, "."), (1, "+"), (2, "x")):
             panel.plot(
                 nm, shifts[qmmod], marker, color=colour(qmmod), label=f"ngspice, qmmod={qmmod}"
@@ -140,7 +143,7 @@ def asymmetric_section(place: Placer) -> Section:
         "FD-SOI: a 7 nm film between 1.1 and 20 nm of oxide; at Vg2 = 3 V the back channel turns "
         "on first. n+/p+: a 10 nm film between 1.5 nm oxides, gates tied. L = W = 1 µm, 300 K."
     )
-    blocks: list[Headlines | Plot] = [
+    blocks: list[Block] = [
         _headlines(named),
         Plot(accuracy.curves_figure(named), caption),
     ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +14,7 @@ from dgcompact.spice.testbenches import Run, run_netlist
 
 Panel = Callable[[Axes, Run], None]
 _PS, _MICRO = 1e12, 1e6
-_PANEL_SIZE = (3.4, 2.9)  # inches, for three in a row
+_PANEL_SIZES = ((4.4, 3.0), (3.4, 2.9))  # inches, for two and for three in a row
 
 # What the report quotes of each netlist's printed figures, with their units.
 _FIGURES = {
@@ -99,8 +100,8 @@ def _back_bias(axes: Axes, run: Run) -> None:
     curves = run.analyses[0]
     axes.semilogx(curves["leakage"], curves["freq"] / 1e9, "o-", markersize=4)
     for bias, leakage, freq in zip(*(curves[n] for n in ("bias", "leakage", "freq")), strict=True):
-        place = {"xytext": (-3, 6), "textcoords": "offset points", "ha": "center"}
-        axes.annotate(f"{bias:+g} V", (leakage, freq / 1e9), fontsize=8, **place)  # type: ignore[arg-type]
+        place: dict[str, Any] = {"xytext": (-3, 6), "textcoords": "offset points", "ha": "center"}
+        axes.annotate(f"{bias:g} V", (leakage, freq / 1e9), fontsize=8, **place)
     axes.margins(0.12)
     label(axes, "leakage of an inverter (A)", "ring frequency (GHz)", "FD-SOI back bias")
 
@@ -187,9 +188,7 @@ def sections(folder: Path) -> list[Section]:
     for title, (caption, entries) in _SECTIONS.items():
         runs = {name: run_netlist(folder, name) for name in dict(entries)}
         drawn = [(panel, runs[name]) for name, panel in entries if panel]
-        figure, all_axes = (
-            panels(len(drawn), size=_PANEL_SIZE) if len(drawn) % 3 == 0 else panels(len(drawn))
-        )
+        figure, all_axes = panels(len(drawn), size=_PANEL_SIZES[len(drawn) % 3 == 0])
         for axes, (panel, run) in zip(all_axes, drawn, strict=True):
             panel(axes, run)
         made.append(Section(title, [Plot(figure, caption), _table(runs)]))

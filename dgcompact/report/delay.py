@@ -59,8 +59,9 @@ def section(place: Placer) -> Section:
             "Confinement lowers the current and the channel's capacitance about alike, so a long "
             "gate hardly slows down. The overlap does not fall with them: the shorter the gate, "
             "the more of the lost current shows as delay. The 20% thus belongs to one length.",
-            "The default core slows less than Wang's two. Its larger threshold shift is taken out "
-            "by matching the thresholds, and it keeps more of the current. The solver agrees: at "
+            "The default core slows less than Wang's two. At equal work functions all three give "
+            "nearly the same on-current, but Wang's threshold shift is too small, so matching the "
+            "thresholds gives less gate drive back to his modes. The solver agrees: at "
             f"the same threshold its on-current changes by {_solver_change(place):+.1%}.",
         ],
     )

@@ -39,8 +39,8 @@ def _files_section(folder: Path) -> Section:
     return Section(
         "Use it",
         [
-            "The compiled modules, their Verilog-A, cards.lib and every testbench are in the folder "
-            "of this report. Each netlist runs there in plain ngspice, as this one does:",
+            "The compiled modules, their Verilog-A, cards.lib and every testbench are beside "
+            "this report. Each netlist runs there in plain ngspice, as this one does:",
             Code((folder / "ring.cir").read_text(encoding="utf-8")),
             "The command dgcompact validate checks many more devices, or your own.",
         ],

@@ -10,7 +10,7 @@ from dgcompact.validation.groups import Outcome
 from dgcompact.validation.short_channel import Transfer
 
 _FORMAT = "dgcompact validation errors, format 1"
-_CARD_COLUMNS = ("qmmod", "polarity", "surface", "tsi", "tox", "phig")
+_SWITCHES = ("qmmod", "polarity", "surface")
 
 
 def write(folder: Path, outcomes: Sequence[Outcome], transfers: Sequence[Transfer]) -> Path:
@@ -39,7 +39,8 @@ def _columns(outcomes: Sequence[Outcome]) -> dict[str, list[object]]:
     devices = [each.case.device for each in comparisons]
     return {
         "module": [device.module for device in devices],
-        **{name: [device[name] for device in devices] for name in _CARD_COLUMNS},
+        **{name: [int(device[name]) for device in devices] for name in _SWITCHES},
+        **{name: [device[name] for device in devices] for name in ("tsi", "tox", "phig")},
         **{
             name: [device[name] if device.module == "dgasym" else None for device in devices]
             for name in ("tox2", "phig2")

@@ -1,7 +1,7 @@
 """Short channels: the classical module against stored 2-D drift-diffusion curves."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -51,13 +51,12 @@ class Transfer:
         return self.scale_lengths >= SHORTEST and bool((self.errors > LIMITS).any())
 
 
-def transfers(names: Sequence[str] | None = None) -> Iterator[Transfer]:
-    """The curves of the named devices, or of all."""
+def transfers() -> Iterator[Transfer]:
+    """Every stored curve, with ngspice's beside it."""
     stored = json.loads(Path(__file__).with_name("drift_diffusion.json").read_text("utf-8"))
     for curve in stored["curves"]:
-        if names is None or curve["device"] in names:
-            module = "dgasym" if "tox2" in curve["card"] else "dgsym"
-            device = Device(module, qmmod=0, u0=_MOBILITY, **curve["card"])
-            vg, reference = np.array(curve["vg"]), device["w"] * np.array(curve["id"])
-            model, _ = terminal_curves(device, vg, curve["vd"], curve["vg2"])
-            yield Transfer(curve["device"], device, curve["vd"], vg, reference, model)
+        module = "dgasym" if "tox2" in curve["card"] else "dgsym"
+        device = Device(module, qmmod=0, u0=_MOBILITY, **curve["card"])
+        vg, reference = np.array(curve["vg"]), device["w"] * np.array(curve["id"])
+        model, _ = terminal_curves(device, vg, curve["vd"], curve["vg2"])
+        yield Transfer(curve["device"], device, curve["vd"], vg, reference, model)
