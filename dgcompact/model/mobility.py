@@ -1,8 +1,9 @@
-"""Mobility against temperature, film thickness and the field across the film."""
+"""Mobility against temperature, film thickness, the field across the film and fixed charges."""
 
 import sympy as sp
 
 from dgcompact.model.program import Program
+from dgcompact.physics.constants import Q
 
 
 def mobility(m: Program) -> None:
@@ -12,6 +13,10 @@ def mobility(m: Program) -> None:
     m.parameter("ua", 0, "m/V", "Mobility loss, linear in the effective field", low=0, high=1e-6)
     m.parameter(
         "ub", 0, "m^2/V^2", "Mobility loss, square in the effective field", low=0, high=1e-14
+    )
+    m.parameter("ud", 0, "", "Mobility loss to Coulomb scattering, unscreened", low=0, high=20)
+    m.parameter(
+        "nscr", 1e16, "m^-2", "Carrier density that screens half of ud", low=1e13, high=1e18
     )
     m.parameter(
         "tmob", 0, "m", "Film thickness at which roughness halves the mobility", low=0, high=20e-9
@@ -33,4 +38,8 @@ def mobility(m: Program) -> None:
             rounding = m.c_gates * m.phit
             field += (sp.sqrt(through**2 + rounding**2) - rounding) / (2 * m.eps_si)
         field = m.let("field", field, "mean field on the carriers, V/m")
+        with m.when(m.nbody > 0):
+            m.add("field", m.q_body / m.eps_si, "the dopants' field at a surface")
         m.add("slowdown", field * (m.ua + m.ub * field))
+    with m.when(m.ud > 0):
+        m.add("slowdown", m.ud / (1 + m.q_mean / (Q * m.nscr)), "the carriers screen fixed charges")

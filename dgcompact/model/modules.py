@@ -7,8 +7,10 @@ import sympy as sp
 from dgcompact.errors import DgcompactError
 from dgcompact.model import (
     asym_classical,
+    asym_quantum,
     channel,
     operating_point,
+    penetration,
     poly_gate,
     self_heating,
     setup,
@@ -25,6 +27,7 @@ from dgcompact.model.noise import noise
 from dgcompact.model.overlap import overlap
 from dgcompact.model.program import Gate, Program
 from dgcompact.model.resistance import series_resistance
+from dgcompact.model.subthreshold import below_threshold
 from dgcompact.model.velocity_saturation import velocity_saturation
 
 MODULES = ("dgsym", "dgasym")
@@ -42,6 +45,8 @@ def _independent_core(m: Program) -> None:
     m.refuse(sp.Eq(m.qmmod, 2), "qmmod=2 has no asymmetric form: use qmmod=0, 1 or 3.")
     with m.when(m.qmmod < 2):
         asym_classical.core(m)
+    with m.when(m.qmmod >= 3):
+        asym_quantum.core(m)
     stack_effects.after_core(m)
     channel.partition_between_gates(m)
 
@@ -60,7 +65,9 @@ def program(module: str) -> Program:
 
     setup.declare(m)
     setup.materials(m)
+    penetration.move_the_walls(m)
     setup.bands(m)
+    penetration.refill_the_flat_film(m)
     doping(m)
     poly_gate.declare(m)
     operating_point.threshold(m)
@@ -69,6 +76,7 @@ def program(module: str) -> Program:
     short_channel.declare(m)
     short_channel.lower_the_barrier(m)
     channel.drives(m)
+    below_threshold(m)
     stack_effects.before_core(m)
     (_tied_core if len(m.gates) == 1 else _independent_core)(m)
 

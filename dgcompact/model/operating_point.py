@@ -7,6 +7,7 @@ sign of Vds. `ids` flows into terminal d; `gm` and `gds` are its derivatives.
 import sympy as sp
 
 from dgcompact.model.program import MULTIPLIER, Expr, Program, slope
+from dgcompact.model.stack_effects import shift_at_threshold
 from dgcompact.physics.constants import Q
 
 _TINY = 1e-100  # keeps the ratios finite in a device that is fully off
@@ -31,12 +32,13 @@ def threshold(m: Program) -> None:
 def _back_gate_shift(m: Program) -> Expr:
     """Gate 2 moves gate 1's threshold by the capacitive divider at the carriers' centroid."""
     front, back = m.eps_si / m.cox, m.eps_si / m.cox2  # the oxides as thicknesses of silicon
-    deficit = m.let("back_deficit", m.threshold_drive - m.drive2_s)
+    deficit = m.let("back_deficit", m.threshold_drive - m.drive2 - m.lowering2)
     tilt = m.let("film_tilt", deficit * m.t_film / (2 * m.phit * (back + m.t_film / 2)))
     # ln(sinh f / f) / f goes from f/6 to 1; confinement stiffens the first.
     stiffness = 6 + sp.Piecewise((0, m.qmmod < 1), (9 * sp.sqrt(m.level1) + 30 * m.level1, True))
     offset = m.let("centroid_offset", m.t_film / 2 * tilt / sp.sqrt(tilt**2 + stiffness**2))
-    return deficit * (front + m.t_film / 2 - offset) / (back + m.t_film / 2 + offset)
+    lever = m.let("back_lever", (front + m.t_film / 2 - offset) / (back + m.t_film / 2 + offset))
+    return deficit * lever + shift_at_threshold(m, deficit * (1 + lever), lever)
 
 
 def outputs(m: Program) -> None:

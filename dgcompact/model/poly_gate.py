@@ -42,6 +42,11 @@ def _radius(m: Program, depleted: Expr) -> Expr:
     return depleted + m.poly_corner**2 / (4 * depleted)
 
 
+def drop(m: Program, charge: Expr) -> Expr:
+    """What a gate loses by holding `charge` more than over the flat, empty film."""
+    return m.poly * _depleted(m, m.q_body + charge) ** 2 - m.poly_drop
+
+
 def empty_film(m: Program, live: Tangents, tilt: Expr) -> None:
     """Assign `empty_field`, the D of a film without carriers, and what each gate then loses."""
     fixed = m.let("empty_tilt", freeze(tilt), "the empty film between two poly gates")
@@ -84,9 +89,9 @@ def deplete(
     gained = scope.let(f"{tag}_gained", image / (1 + soft * secant))
     full = scope.let(f"{tag}_full", _depleted(m, before + gained))
     deeper = scope.let(f"{tag}_deeper", gained / (1 + corner**2 / (4 * full * empty)))
-    drop = scope.let(f"{tag}_drop", m.poly * deeper * (full + empty))
+    lost = scope.let(f"{tag}_drop", m.poly * deeper * (full + empty))
     stored = m.poly * deeper**2 * ((full + 2 * empty) / 3 + corner**2 / (4 * full))
-    return gained, drop, gained * drop - stored
+    return gained, lost, gained * lost - stored
 
 
 def stiffness(m: Program, charge: Expr) -> Expr:

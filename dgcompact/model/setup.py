@@ -81,7 +81,7 @@ def materials(m: Program) -> None:
     m.let("c_gates", sum(gate.surfaces * m[f"cox{gate.suffix}"] for gate in m.gates), "both oxides")
 
 
-def _ladder(ground: Expr) -> Expr:
+def ladder(ground: Expr) -> Expr:
     """The sum over n >= 1 of exp(-ground (n^2 - 1)); Jacobi's transform serves a dense ladder."""
     sparse = sum(sp.exp(-ground * (n**2 - 1)) for n in range(1, 6))
     theta = sp.sqrt(sp.pi / ground) * (1 + 2 * sp.exp(-(sp.pi**2) / ground))
@@ -102,7 +102,7 @@ def bands(m: Program) -> None:
                 f"{valley.name} valley: lowest level over kT (Wang eq. 3.1)",
             )
             above = m.level1 - level - valley.offset / m.phit
-            sheets.append(valley.subband_charge(1.0) * sp.exp(above) * _ladder(level))
+            sheets.append(valley.subband_charge(1.0) * sp.exp(above) * ladder(level))
         m.let(
             "log_q0",
             sp.log(m.temp * sum(sheets)) - m.level1,

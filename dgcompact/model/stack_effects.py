@@ -168,6 +168,23 @@ def after_core(m: Program) -> None:
             _tied_averages(m)
 
 
+def shift_at_threshold(m: Program, tilt: Expr, lever: Expr) -> Expr:
+    """What the field between the gates adds to gate 1's threshold, to first order.
+
+    `tilt` is gate 1's drive over gate 2's there; gate 2 is `lever` times as strong.
+    """
+    shift = m.let("stack_shift", 0)
+    with m.when(_wanted(m)):
+        field = m.let("threshold_field", m.c_through * tilt)
+        with m.when(m.nbody > 0):
+            constants = doping.film_constants(m)
+            hump = doping.energy(m, "threshold_hump", constants, 0, field / m.q_film)
+            m.add(shift.name, (1 + lever) * (m.phit * hump - m.body_shift))
+        with m.when(m.ngate > 0):
+            m.add(shift.name, poly_gate.drop(m, field) + lever * poly_gate.drop(m, -field))
+    return shift
+
+
 def _tied_averages(m: Program) -> None:
     def stiffness(node: str, charge: Expr) -> Expr:
         z = charge / (2 * m.c_sheet * m.phit)
