@@ -6,6 +6,7 @@ Q0 is the exact square-well sum. The bracket belongs to the film alone: it holds
 the rise of the subbands and Fermi-Dirac filling. It is rational, so it costs no library call.
 """
 
+import math
 from collections.abc import Sequence
 
 import sympy as sp
@@ -20,9 +21,9 @@ WEIGHTS = ("bend_linear", "bend_step", "bend_bump", "bend_rise")  # in volts
 KNEES = ("log_knee_step", "log_knee_bump")  # ln of a charge in C/m^2
 CHARGE_UNIT = 0.1  # C/m^2; makes the linear weight a voltage like the others
 
-# These two minimise the solve's worst error over random cards: 2e-5, and 1e-7 as a rule.
+# These minimise the solve's error over random cards: 2e-5 at worst, and 1e-7 as a rule.
 _BEND, _MATCHED = 0.4, 48
-_EXPONENTIAL_BELOW, _LINEAR_ABOVE = -8, 20  # the guess's limits; the last step hides the joins
+_RAMP_FLOOR, _RAMP_ROUNDING = 1.9, 3.5
 
 
 def bracket_terms(charge: Expr, knee_step: Expr, knee_bump: Expr) -> tuple[Expr, ...]:
@@ -68,16 +69,21 @@ def _film(m: Program) -> tuple[list[Expr], list[Expr], list[Expr]]:
     return numerator, denominator, slope
 
 
+def _ramp(y: Expr) -> Expr:
+    """r such that s = r/(1 + r exp(-y)) is within 2.5% of ln(1 + exp(y)), with no logarithm."""
+    return (y + _RAMP_FLOOR + sp.sqrt((y - _RAMP_FLOOR) ** 2 + _RAMP_ROUNDING)) / 2
+
+
 def _prepare_guess(m: Program, numerator: list[Expr], denominator: list[Expr]) -> None:
-    """With s = ln(1 + exp(y)/z_bend), the guess is z = s (z_bend + k s)/(1 + k s).
+    """With s close to ln(1 + exp(y)/z_bend), the guess is z = s (z_bend + k s)/(1 + k s).
 
     That is exact for an empty film, for a very full one, and at one charge between them.
     """
     bend = m.let("z_bend", _BEND / (1 + numerator[1]), "constants of the first guess")
     m.let("log_z_bend", sp.log(bend))
     z = m.let("z_matched", _MATCHED * bend)
-    bracket = _horner(z, numerator) / _horner(z, denominator)
-    s = m.let("s_matched", sp.log(1 + _MATCHED * sp.exp(z + bracket)))
+    y = m.let("y_matched", math.log(_MATCHED) + z + _horner(z, numerator) / _horner(z, denominator))
+    s = m.let("s_matched", 1 / (1 / _ramp(y) + sp.exp(-y)))
     m.let("guess_k", (z / s - bend) / (s - z))
 
 
@@ -99,19 +105,12 @@ def _solve(m: Program, numerator: list[Expr], denominator: list[Expr]) -> None:
         y = m.let(f"y_{end}", sp.Max(m[f"drive_{end}"] / m.phit + m.y_offset, LOWEST_EXPONENT))
         m.let(f"y_fixed_{end}", freeze(y - m.log_z_bend))
     for end in ENDS:
-        y = m[f"y_fixed_{end}"]
-        m.let(f"exp_y_{end}", sp.Piecewise((0, y > _LINEAR_ABOVE), (sp.exp(y), True)))
+        m.let(f"emptiness_{end}", sp.exp(-m[f"y_fixed_{end}"]))
     for end in ENDS:
-        y, grown = m[f"y_fixed_{end}"], m[f"exp_y_{end}"]
-        m.let(
-            f"soft_{end}",
-            sp.Piecewise(
-                (y, y > _LINEAR_ABOVE), (grown, y < _EXPONENTIAL_BELOW), (sp.log(1 + grown), True)
-            ),
-        )
-    for end in ENDS:
-        s = m[f"soft_{end}"]
-        m.let(f"z_{end}", s * (m.z_bend + m.guess_k * s) / (1 + m.guess_k * s), "first guess")
+        ramp = m.let(f"ramp_{end}", _ramp(m[f"y_fixed_{end}"]), "first guess, from s = ramp/spread")
+        spread = m.let(f"spread_{end}", 1 + ramp * m[f"emptiness_{end}"])
+        rise = m.guess_k * ramp
+        m.let(f"z_{end}", ramp * (m.z_bend * spread + rise) / (spread * (spread + rise)))
     for end in ENDS:
         m.let(f"log_z_{end}", sp.log(m[f"z_{end}"]))
     for end in ENDS:
