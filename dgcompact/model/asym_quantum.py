@@ -73,20 +73,17 @@ def core(m: Program) -> None:
         + (m.log_q0 - sp.log(unit) - bias * oxides * x0),
     )
     x0_fixed = once.let("x0_fixed", freeze(x0), "only the last step needs derivatives")
-    v0_fixed = ends.let("v0_fixed", freeze(v0))
     bare = _Once(m, "_empty")
     empty = energy(bare, c, 0, bare.let("y", x0_fixed / c.w0, "the empty film, exactly"))
-    lift = ends.let(
-        "lift", sp.Max(empty.a + LOWEST_EXPONENT - v0_fixed, 0), "keeps q from underflow"
-    )
-    fixed = Stack(load, spring, bias, ends.let("v0_fixed", v0_fixed + lift), x0_fixed)
+    floor = once.let("floor", empty.a + LOWEST_EXPONENT, "keeps q from underflow")
+    fixed = Stack(load, spring, bias, ends.let("v0_fixed", sp.Max(freeze(v0), floor)), x0_fixed)
     q, y = guess(ends, c, fixed, empty, typical_film(_Once(m, "_typical"), c, fixed))
     for step in (1, 2):
         m.section(f"Quantum core: step {step} of 3")
         q, y = improve(ends, c, fixed, q, y, polish=step == 2)
 
     m.section("Quantum core: step 3 of 3, which carries the derivatives")
-    n = newton(ends, c, Stack(load, spring, bias, v0 + lift, x0), q, y)
+    n = newton(ends, c, Stack(load, spring, bias, sp.Max(v0, floor), x0), q, y)
     e = n.e
     charge = ends.let("charge", q * (1 + n.dq))
     per_charge = (
