@@ -1,5 +1,7 @@
 """Overlap and fringe capacitance between each gate and the source and drain."""
 
+import sympy as sp
+
 from dgcompact.model.program import Program
 from dgcompact.model.smooth import positive_part
 
@@ -18,6 +20,13 @@ def overlap(m: Program) -> None:
         "Inner fringe capacitance of an empty channel, each gate and edge",
         **limits,
     )
+    m.parameter(
+        "dlc", 0, "m", "Length at each edge that holds no channel charge", low=-1e-2, high=1e-2
+    )
+    m.refuse(2 * m.dlc >= m.l, "dlc leaves no channel: it must be under half of l.")
+    with m.when(sp.Ne(m.dlc, 0)):
+        for node in ("d", *(gate.node for gate in m.gates)):
+            m.let(f"charge_{node}", (1 - 2 * m.dlc / m.l) * m[f"charge_{node}"])
     with m.when(m.cov + m.cfr > 0):
         for gate in m.gates:
             vgs = m[f"vg{gate.suffix}s"]

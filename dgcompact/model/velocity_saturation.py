@@ -1,4 +1,4 @@
-"""Caughey-Thomas velocity saturation: n = 2 for electrons, n = 1 for holes.
+"""Caughey-Thomas velocity saturation: n = 2 for electrons, n = 1 for holes, or `psat`.
 
 The long-channel current is divided by D, with D^2n = 1 + 2 speed^n + pinch^2n. At small Vds that
 is the law itself, 1 + speed^n; in saturation the current is what the drain end carries at vsat.
@@ -7,9 +7,9 @@ It rises with both terminal voltages by construction, and never asks which end i
 
 import sympy as sp
 
-from dgcompact.model.program import Program
+from dgcompact.model.program import Expr, Program, given
 
-# For electrons and for holes. They match the law integrated along the channel, and a device between
+# For n = 2 and for n = 1. They match the law integrated along the channel, and a device between
 # two real resistors; docs/equations.md has the errors.
 _LONG_SHARE = (0.2, 0.37)  # of the source's charge, held at the saturated end of a long channel
 _CROSSOVER = (1.8, 3.9)  # overdrive, over Ec L, past which that end holds nearly all of it
@@ -20,14 +20,20 @@ _SIGN_WIDTH = 2  # kT/q
 def velocity_saturation(m: Program) -> None:
     m.section("Velocity saturation")
     m.parameter("vsat", 0, "m/s", "Saturation velocity; 0 turns it off", low=0, high=1e12)
+    m.parameter(
+        "psat", 2, "", "Sharpness of velocity saturation; 1 for holes if not given", low=0.3, high=2
+    )
+    m.parameter("ptwg", 0, "1/V", "Fall of vsat with the gate's overdrive", low=0, high=100)
     m.let("inverse_v_critical", 0)
     with m.when(m.vsat > 0):
-        electrons = m.polarity > 0
+        stated = (m.psat, given(m.psat) > 0)
+        order = m.let("saturation_order", sp.Piecewise(stated, (2, m.polarity > 0), (1, True)))
+        softness = m.let("softness", sp.Min(2 - order, 1), "0 for n = 2, 1 for n = 1")
         velocity = m.let("velocity", m.vsat * m.warming**m.vte)
         inverse = m.let("inverse_v_critical", m.mobility / (velocity * m.l), "1/(Ec L)")
         share, multiple, most = (
-            sp.Piecewise((of_electrons, electrons), (of_holes, True))
-            for of_electrons, of_holes in (_LONG_SHARE, _CROSSOVER, _DEGENERATION)
+            sharp + softness * (soft - sharp)
+            for sharp, soft in (_LONG_SHARE, _CROSSOVER, _DEGENERATION)
         )
         crossover = m.let("q_crossover", multiple * m.c_gates / inverse)
         long_crossover = m.let("q_long_crossover", share * crossover)
@@ -45,12 +51,27 @@ def velocity_saturation(m: Program) -> None:
             "pinch",
             degeneration * speed * (fuller + crossover) / (fuller + long_crossover),
         )
-        # The resistors take their share of Vds, so the law's own term leaves their slowdown out.
-        with m.when(electrons):
-            cross = 2 * m.channel_slowdown * speed**2
-            fourth = m.let("slowdown_4", m.slowdown * (m.slowdown**3 + cross) + pinch**4)
-            m.let("slowdown", sp.sqrt(m.let("slowdown_2", sp.sqrt(fourth))))
-        with m.when(m.polarity < 0):
-            rounding = m.let("speed_rounding", width * inverse / (1 + 2 * width * inverse))
-            size = m.let("speed_size", speed**2 / sp.sqrt(speed**2 + rounding**2), "|speed|")
-            m.let("slowdown", sp.sqrt(m.slowdown**2 + 2 * m.channel_slowdown * size + pinch**2))
+        with m.when(m.ptwg > 0):
+            m.let("pinch", pinch * (1 + m.ptwg / m.c_gates * fuller))
+        _divide(m, speed, pinch, width * inverse)
+
+
+def _divide(m: Program, speed: Expr, pinch: Expr, thermal_speed: Expr) -> None:
+    """The resistors take their share of Vds, so the law's own term leaves their slowdown out."""
+    order, softness = m.saturation_order, m.softness
+    cross = 2 * m.channel_slowdown * speed**2
+    with m.when(order >= 2):
+        fourth = m.let("slowdown_4", m.slowdown * (m.slowdown**3 + cross) + pinch**4)
+        m.let("slowdown", sp.sqrt(m.let("slowdown_2", sp.sqrt(fourth))))
+    with m.when(order < 2):
+        rounding = m.let("speed_rounding", thermal_speed / (1 + 2 * thermal_speed))
+        weight = m.let("speed_weight", sp.Piecewise((softness, order > 1), (order**-2, True)))
+        size = m.let("speed_size", speed**2 / sp.sqrt(speed**2 + rounding**2), "|speed|")
+        square = m.let(
+            "slowdown_2",
+            m.slowdown**2 + 2 * weight * m.channel_slowdown * size + softness * pinch**2,
+        )
+        with m.when(order > 1):
+            rest = (1 - softness) * (m.slowdown * cross + (1 + softness) * pinch**4)
+            m.let("slowdown_2", sp.sqrt(square**2 + rest), "between the two laws")
+        m.let("slowdown", sp.sqrt(square))

@@ -1,0 +1,42 @@
+"""What a real film adds below threshold: interface traps, and a part that turns on early.
+
+Both move the drive by one amount at both ends, set by the fuller end. The current keeps its
+factor 1 - exp(-Vds/phit), and the noise stays that of the conductance.
+"""
+
+import sympy as sp
+
+from dgcompact.model.channel import ENDS
+from dgcompact.model.program import Program
+
+_KNEE, _KNEE_WIDTH = 1.2, 3.7  # kT/q; from a simulated trapezoidal fin
+_SIGN_WIDTH = 2  # kT/q
+_LARGEST_OFFSET = 4  # kT/q; at 2 * _KNEE_WIDTH the current would stop rising with the gate
+
+
+def below_threshold(m: Program) -> None:
+    m.section("Interface traps and subthreshold offset")
+    m.parameter("cit", 0, "F/m^2", "Interface-trap capacitance of each surface", low=0, high=1)
+    m.parameter(
+        "noff",
+        0,
+        "",
+        "Extra gate drive below threshold, in kT/q, as at a fin's corners",
+        low=0,
+        high=_LARGEST_OFFSET,
+    )
+    with m.when(m.cit + m.noff > 0):
+        kept = m.let("trap_divider", m.c_gates / (m.c_gates + 2 * m.cit), "1 over the ideality")
+        width = _SIGN_WIDTH * m.phit
+        half = m.let("half_vds_size", (sp.sqrt(m.vds**2 + width**2) - width) / 2)
+        for gate in m.gates:
+            g = gate.suffix
+            fuller = (m[f"drive{g}_s"] + m[f"drive{g}_d"]) / 2 + half
+            deficit = m.let(f"deficit{g}", m.threshold_drive + _KNEE * m.phit - fuller)
+            size = m.let(f"deficit_size{g}", sp.sqrt(deficit**2 + (_KNEE_WIDTH * m.phit) ** 2))
+            lift = m.let(
+                f"weak_lift{g}",
+                (deficit + size) / 2 * (1 - kept + kept * m.noff * m.phit / size),
+            )
+            for end in ENDS:
+                m.add(f"drive{g}_{end}", lift)
