@@ -1,0 +1,1 @@
+"""Grids, corners and Monte Carlo over a netlist."""

@@ -1,0 +1,121 @@
+"""Plans that would fail in every run or, worse, quietly change nothing."""
+
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+
+from dgcompact.errors import DgcompactError
+from dgcompact.model.parameter import Parameter
+from dgcompact.sweep.circuit import Circuit, Instance, Line
+from dgcompact.sweep.plan import Change, Plan, Spread
+from dgcompact.sweep.rewrite import literal, new_value
+from dgcompact.sweep.source import Source
+from dgcompact.sweep.targets import Target, declared
+
+_OWN_RANDOMNESS = re.compile(r"\b(?:a?gauss|a?unif|limit|s(?:gauss|unif)|rnd|tr(?:noise|random))\b")
+
+
+def refuse_unknown_names(circuit: Circuit) -> None:
+    """ngspice only warns of a misspelt parameter on a card."""
+    for card in dict.fromkeys(each.definition for each in circuit.instances if each.module):
+        assert card is not None
+        known = declared(card.module)
+        for name in (name for name in card.settings if name not in known and name != "level"):
+            near = difflib.get_close_matches(name, known, n=1)
+            hint = f" Did you mean {near[0]}?" if near else ""
+            raise card.statement.error(f"{card.module} has no parameter {name}.{hint}")
+
+
+def refuse_equal_samples(plan: Plan, source: Source) -> None:
+    """Samples need something random, be it the netlist's own `agauss`."""
+    texts = (line.rest.lower() for line in (*source.circuit, *source.control))
+    if plan.samples > 1 and not plan.spreads and not any(map(_OWN_RANDOMNESS.search, texts)):
+        raise DgcompactError("All --samples would be the same. Add --random or --mismatch.")
+
+
+def _parameters(target: Target) -> list[Parameter]:
+    modules = dict.fromkeys(instance.module for instance in target.instances)
+    return [declared(module)[target.parameter] for module in modules if module]
+
+
+def refuse_out_of_range(change: Change, target: Target) -> None:
+    """Shifted and drawn values are left to the compiled model, which refuses them by name."""
+    if change.operator != "=":
+        return
+    if change.name == "temp" and change.value <= 0:
+        raise DgcompactError(f"{change} K is not above absolute zero.")
+    for parameter in _parameters(target):
+        if not parameter.allows(change.value):
+            hint = " Lengths are in metres: write 5n for 5 nm." if parameter.unit == "m" else ""
+            allowed = f"{parameter.range_text} {parameter.unit}".rstrip()
+            raise DgcompactError(f"{change} is out of range: use {allowed}.{hint}")
+
+
+def refuse_unfit_spread(spread: Spread, target: Target) -> None:
+    """A switch has no values in between, and a spread wider than the range lacks its suffix."""
+    for parameter in _parameters(target):
+        if parameter.choices:
+            raise DgcompactError(f"{spread.name} is a switch: give its values to --vary.")
+        if not spread.relative and spread.width > parameter.high - parameter.low:
+            raise DgcompactError(
+                f"{spread} is wider than the whole range, {parameter.range_text} "
+                f"{parameter.unit}. Is a suffix missing, as in 0.2n?"
+            )
+
+
+def refuse_hidden(changes: Sequence[tuple[Change, Target]]) -> None:
+    """Refuse a change that later ones replace wherever it applies."""
+    replaced: set[tuple[object, str]] = set()
+    for change, target in reversed(changes):
+        places = {(owner, target.parameter) for owner in target.owners}
+        if places <= replaced:
+            raise DgcompactError(
+                f"{change} would change nothing, because a later option sets {target} anew. "
+                "They apply in the order --set, --corner, --vary; += and *= add to what is there."
+            )
+        if change.operator == "=":
+            replaced |= places
+
+
+def refuse_scaled_zero(changes: Iterable[tuple[Instance | Line | None, str, Change]]) -> None:
+    """Five per cent of `delvt`, which is 0 unless set, is nothing."""
+    moved: set[tuple[object, str]] = set()
+    useful: dict[str, bool] = {}
+    for owner, parameter, change in changes:
+        if change.operator != "*=":
+            moved.add((owner, parameter))
+        elif isinstance(owner, Instance):
+            zero = (owner, parameter) not in moved and literal(new_value(owner, parameter, {})) == 0
+            useful[change.name] = useful.get(change.name, False) or not zero
+    for name in (name for name, is_useful in useful.items() if not is_useful):
+        raise DgcompactError(f"{name} is 0, so a relative change does nothing. Give it an amount.")
+
+
+def refuse_overridden(name: str, target: Target, source: Source) -> None:
+    """Refuse a name whose value the netlist's own commands would replace."""
+    word = re.escape(target.parameter)
+    if target.lines:
+        pattern = rf"alterparam\s+(?:\S+\s+)?{word}\s*="
+    elif target.instances:
+        owners = {each.line.keyword for each in target.instances}
+        owners |= {each.definition.defines for each in target.instances if each.definition}
+        owner = rf"(?:\S+\.)?(?:{'|'.join(map(re.escape, owners))})"
+        pattern = rf"alter(?:mod)?\s+(?:@{owner}\[{word}\]|{owner}\s+{word}\b)"
+        if target.parameter == "value":
+            pattern = rf"\.?dc\s+(?:.*\s)?{owner}\s"
+    else:
+        pattern = r"(?:set|options?)\s+(?:.*\s)?temp\s*=|\.?dc\s+(?:.*\s)?temp\s"
+    overrides = re.compile(pattern, re.IGNORECASE)
+    for line in (*source.circuit, *source.control):
+        if overrides.match(f"{line.keyword} {line.rest}"):
+            raise line.error(f"this line sets {name} itself, which would undo the sweep's value.")
+
+
+def refuse_altered_copies(cards: set[str], source: Source) -> None:
+    """`altermod` would reach only one copy of a card."""
+    for command in (command for command in source.control if command.keyword == "altermod"):
+        if card := cards.intersection(re.findall(r"\w+", command.rest.lower())[:1]):
+            raise command.error(
+                f"altermod cannot be used on {card.pop()} while its devices differ from each "
+                "other. Put the value in a .param, or give it to --vary."
+            )

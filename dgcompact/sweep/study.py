@@ -1,0 +1,170 @@
+"""A plan bound to a netlist: the text of each run, and the files that all runs share."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from dgcompact.codegen.veriloga import veriloga
+from dgcompact.errors import DgcompactError
+from dgcompact.spice.cards import MODULES
+from dgcompact.spice.modules import compiled
+from dgcompact.sweep import checks
+from dgcompact.sweep.circuit import Circuit, Instance, Line
+from dgcompact.sweep.plan import Change, Corner, Plan, Run, Spread
+from dgcompact.sweep.rewrite import rewrite
+from dgcompact.sweep.simulation import Kit
+from dgcompact.sweep.source import Source, read_source
+from dgcompact.sweep.targets import Target, resolve
+
+_PRINTED_DIGITS = 12  # `print` would give six
+
+
+@dataclass
+class _Deck:
+    """The netlist as one `.lib` section makes it, and what each name means in it."""
+
+    source: Source
+    circuit: Circuit
+    targets: dict[tuple[str, bool], Target]
+
+    def target(self, name: str, each: bool = False) -> Target:
+        if (name, each) not in self.targets:
+            target = resolve(self.circuit, name, each)
+            checks.refuse_overridden(name, target, self.source)
+            self.targets[name, each] = target
+        return self.targets[name, each]
+
+
+class Study:
+    """Making one checks all that can be checked without a simulation."""
+
+    def __init__(self, netlist: Path, plan: Plan) -> None:
+        self.netlist, self.plan = netlist, plan
+        self._decks: dict[str, _Deck] = {}
+        for section in dict.fromkeys(corner.section for corner in plan.corners):
+            source = read_source(netlist, section)
+            self._decks[section] = deck = _Deck(source, Circuit(source.circuit), {})
+            checks.refuse_unknown_names(deck.circuit)
+            checks.refuse_equal_samples(plan, source)
+        for corner in plan.corners:
+            self._check(corner)
+
+    def text(self, run: Run) -> str:
+        """The netlist of a run. It loads no model, and reads only the files of its `kit`."""
+        deck = self._decks[run.point.corner.section]
+        edits: dict[Instance | Line | None, dict[str, list[Change]]] = {}
+        for owner, parameter, change in self._changes(run):
+            edits.setdefault(owner, {}).setdefault(parameter, []).append(change)
+        lines, copied_cards = rewrite(deck.circuit, edits)
+        checks.refuse_altered_copies(copied_cards, deck.source)
+        if not any("seed" in line.settings for line in deck.circuit.top.lines):
+            lines.append(f".options seed={self.plan.simulator_seed(run.sample)}")
+        commands = [f"{command.keyword} {command.rest}".rstrip() for command in deck.source.control]
+        control = [".control", f"set numdgt={_PRINTED_DIGITS}", *commands, ".endc"]
+        return "\n".join([f"* {deck.source.title.lstrip('* ')}", *lines, *control, ".end\n"])
+
+    def standalone(self, run: Run) -> str:
+        """That netlist for plain ngspice, which must load the models itself."""
+        deck = self._decks[run.point.corner.section]
+        files = [file for file in deck.source.osdi if file.is_file()]
+        files += map(compiled, _models(deck)[1])
+        loads = "".join(f"pre_osdi '{file.absolute()}'\n" for file in dict.fromkeys(files))
+        return self.text(run).replace("\n.control\n", f"\n.control\n{loads}", 1)
+
+    def draws(self, spread: Spread, run: Run) -> Iterator[tuple[Instance, Change]]:
+        """Each instance's own part of a mismatch."""
+        for instance in self._decks[run.point.corner.section].target(spread.name, True).instances:
+            yield instance, spread.draw(self.plan.seed, run.sample, instance.path)
+
+    @cached_property
+    def kits(self) -> dict[str, Kit]:
+        """What the runs need beside their text, for each `.lib` section."""
+        return {section: _kit(deck) for section, deck in self._decks.items()}
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        """What each name of the plan was found to stand for."""
+        return {
+            f"{name} (mismatch)" if each else name: str(target)
+            for deck in self._decks.values()
+            for (name, each), target in deck.targets.items()
+        }
+
+    @cached_property
+    def identity(self) -> dict[str, str]:
+        """Digests of all that decides a result. Comments, paths and the workers do not."""
+        plan, decks = self.plan, self._decks.values()
+        changes = [plan.fixed, *plan.axes, *(corner.changes for corner in plan.corners)]
+        parts = {
+            "plan": [
+                [[(c.name, c.operator, c.value) for c in group] for group in changes],
+                [(corner.name, corner.section) for corner in plan.corners],
+                [(s.column, s.width, s.relative, s.uniform) for s in plan.spreads],
+                [plan.samples, plan.seed],
+            ],
+            "netlist": [
+                [
+                    [(line.keyword, line.rest) for line in (*source.circuit, *source.control)],
+                    [_digest(content) for content in source.data.values()],
+                ]
+                for source in (deck.source for deck in decks)
+            ],
+            "model": [
+                [_digest(content) for content in own] + [veriloga(module) for module in ours]
+                for own, ours in map(_models, decks)
+            ],
+        }
+        return {name: _digest(json.dumps(part).encode()) for name, part in parts.items()}
+
+    def _changes(self, run: Run) -> Iterator[tuple[Instance | Line | None, str, Change]]:
+        plan, deck = self.plan, self._decks[run.point.corner.section]
+        drawn = [s.draw(plan.seed, run.sample) for s in plan.spreads if not s.mismatch]
+        for change in (*plan.fixed, *run.point.corner.changes, *run.point.changes, *drawn):
+            target = deck.target(change.name)
+            yield from ((owner, target.parameter, change) for owner in target.owners)
+        for spread in (spread for spread in plan.spreads if spread.mismatch):
+            parameter = deck.target(spread.name, each=True).parameter
+            yield from ((owner, parameter, change) for owner, change in self.draws(spread, run))
+
+    def _check(self, corner: Corner) -> None:
+        plan, deck = self.plan, self._decks[corner.section]
+        for change in (*plan.fixed, *corner.changes, *(c for axis in plan.axes for c in axis)):
+            checks.refuse_out_of_range(change, deck.target(change.name))
+        for spread in plan.spreads:
+            checks.refuse_unfit_spread(spread, deck.target(spread.name, spread.mismatch))
+        firsts = [axis[0] for axis in plan.axes]
+        # A corner may well replace a --set value; anything else that is replaced is a mistake.
+        for changes in ([*plan.fixed, *firsts], [*corner.changes, *firsts]):
+            checks.refuse_hidden([(change, deck.target(change.name)) for change in changes])
+        runs_per_corner = plan.size // len(plan.corners)
+        first = plan.run(1 + plan.corners.index(corner) * runs_per_corner)
+        checks.refuse_scaled_zero(self._changes(first))
+        self.text(first)
+
+
+def _models(deck: _Deck) -> tuple[list[bytes], list[str]]:
+    """The user's own compiled models, and the modules of ours that they do not supply."""
+    own = []
+    for file in dict.fromkeys(deck.source.osdi):
+        if file.is_file():
+            own.append(file.read_bytes())
+        elif file.stem.lower() not in MODULES:
+            raise DgcompactError(
+                f"pre_osdi: there is no file {file}. Compile it, or mend the path."
+            )
+    used = {instance.module for instance in deck.circuit.instances}
+    supplied = {module for module in MODULES for model in own if f"{module}\0".encode() in model}
+    return own, [module for module in MODULES if module in used - supplied]
+
+
+def _kit(deck: _Deck) -> Kit:
+    own, ours = _models(deck)
+    models = (*own, *(compiled(module).read_bytes() for module in ours))
+    return Kit(models, deck.source.data, tuple(deck.source.measures))
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
