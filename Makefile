@@ -1,7 +1,7 @@
 # Each target first installs what it needs; see docs/install.md.
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark setup setup-test
+.PHONY: demo test lint benchmark generated setup setup-test
 
 demo: setup
 	$(BIN)/dgcompact demo -o out/demo
@@ -16,6 +16,9 @@ lint: setup-test
 
 benchmark: setup
 	$(BIN)/python -m benchmarks
+
+generated: setup
+	$(BIN)/python scripts/generate.py
 
 setup:
 	@scripts/setup.sh

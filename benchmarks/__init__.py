@@ -1,0 +1,1 @@
+"""Speed and accuracy beside BSIM-CMG and BSIM-IMG, in one ngspice and one run."""

@@ -1,0 +1,79 @@
+"""The four models, set up alike.
+
+Each has short-channel effects, overlap capacitance and velocity saturation on, and leakage and
+self-heating off. No model has an internal node: the peers run in their fastest resistance mode.
+"""
+
+import time
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.peers import peer_folder
+from dgcompact.codegen.compiler import CompilerWarning, compile_veriloga
+from dgcompact.codegen.veriloga import veriloga
+
+
+@dataclass(frozen=True)
+class Contender:
+    label: str
+    source: str  # the name of the Verilog-A file
+    module: str
+    card: str  # for both polarities
+    n_card: str
+    p_card: str
+    instance: str
+    is_peer: bool = False
+
+    def compile(self, fresh: bool = False) -> tuple[Path, float]:
+        """The compiled model, and the seconds that the compiler took."""
+        includes = [peer_folder(self.source)] if self.is_peer else []
+        text = (
+            (includes[0] / f"{self.source}.va").read_text() if includes else veriloga(self.source)
+        )
+        started = time.perf_counter()
+        with warnings.catch_warnings():
+            if self.is_peer:
+                warnings.simplefilter("ignore", CompilerWarning)
+            osdi = compile_veriloga(
+                text,
+                self.source,
+                defines=["__NGSPICE__"] * self.is_peer,
+                includes=includes,
+                fresh=fresh,
+            )
+        return osdi, time.perf_counter() - started
+
+    def cards(self) -> list[str]:
+        return [
+            f".model nch {self.module} {self.card} {self.n_card}",
+            f".model pch {self.module} {self.card} {self.p_card}",
+        ]
+
+    def device(self, name: str, d: str, g: str, s: str, model: str) -> str:
+        thermal = " 0" if self.is_peer else ""
+        return f"n{name} {d} {g} {s} {s}{thermal} {model} {self.instance}"
+
+
+_OURS = "u0=0.02 vsat=8.5e4 cov=1.5e-10 scemod=1"
+_PEERS = "u0=0.02 vsat=8.5e4 epsrsub=11.7 rdsmod=2 igcmod=0 gidlmod=0 shmod=0"
+
+DGSYM = Contender(
+    "dgsym", "dgsym", "dgsym", f"tsi=7n tox=1n {_OURS}",
+    "phig=4.45", "polarity=-1 phig=4.77", "l=30n w=40n nfin=2",
+)  # fmt: skip
+BSIM_CMG = Contender(
+    "BSIM-CMG 111", "bsimcmg", "bsimcmg_va",
+    f"geomod=0 eot=1n toxp=1n hfin=40n cgso=1.5e-10 cgdo=1.5e-10 cfs=0 {_PEERS}",
+    "type=1 phig=4.45", "type=-1 phig=4.77", "l=30n tfin=7n nfin=2", is_peer=True,
+)  # fmt: skip
+DGASYM = Contender(
+    "dgasym", "dgasym", "dgasym", f"tsi=7n tox=1n tox2=20n phig2=4.61 {_OURS}",
+    "phig=4.45", "polarity=-1 phig=4.77", "l=40n w=160n",
+)  # fmt: skip
+BSIM_IMG = Contender(
+    "BSIM-IMG 103", "bsimimg", "bsimimg", f"tsi=7n eot1=1n eot2=20n phig2=4.61 lovs=4.3n {_PEERS}",
+    "type=1 phig1=4.45", "type=-1 phig1=4.77", "l=40n w=160n", is_peer=True,
+)  # fmt: skip
+
+PAIRS = ((DGSYM, BSIM_CMG), (DGASYM, BSIM_IMG))
