@@ -118,7 +118,7 @@ def fit(samples: dict[Film, Array]) -> dict[str, list[list[float]]]:
 
     # Both knees start as 1/tsi, near the charge that bends the bands of a classical film.
     starts = np.log(np.outer([2e-11, 1.6e-10], 1 / tsi))
-    knees = np.linalg.lstsq(knee_basis, starts.T)[0].T.ravel()
+    knees: Array = np.linalg.lstsq(knee_basis, starts.T)[0].T.ravel().astype(float)
     for round_number in range(_ROUNDS):
         if round_number:
             error = np.abs(residuals(knees)[: len(charge)]) / scale[0] * to_relative

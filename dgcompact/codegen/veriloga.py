@@ -4,7 +4,7 @@ import math
 import textwrap
 from functools import cache
 from importlib.metadata import version
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import jinja2
 import sympy as sp
@@ -84,7 +84,7 @@ def _declaration(parameter: Parameter) -> str:
     if parameter.choices:
         low, high = min(parameter.choices), max(parameter.choices)
         ordered = sorted(parameter.choices)
-        gaps = [(a, b) for a, b in zip(ordered, ordered[1:], strict=False) if b - a > 1]
+        gaps = [(a, b) for a, b in pairwise(ordered) if b - a > 1]
         excluded = "".join(f" exclude ({a}:{b})" for a, b in gaps)
         return f"parameter integer {name} = {default} from [{low}:{high}]{excluded};"
     low_text = "(-inf" if math.isinf(parameter.low) else f"[{float(parameter.low)!r}"

@@ -1,7 +1,5 @@
 """The device's temperature, and the laws that take card values from tnom to it."""
 
-import sympy as sp
-
 from dgcompact.model.program import AMBIENT, Program
 from dgcompact.model.series import TEMPERATURE_RANGE
 from dgcompact.physics.constants import ZERO_CELSIUS, thermal_voltage
