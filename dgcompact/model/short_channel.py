@@ -140,9 +140,10 @@ def _at_the_carriers(m: Program, step: Expr) -> Expr:
             / (held * relief)
         )
     step = m.let("junction_step", step / relief)
-    lean = m.let("mode_lean", m.coupling * m.mode_slope / (2 * m.phit), "the mode's own tilt, 1/V")
-    give = m.let("mode_give", 1 / (m.tilt_held + (focus + sp.Abs(lean)) * step))
-    centroid = m.let("mode_centroid", give * (m.mode_tilt + lean * step), "xi, inside the film")
+    lean = m.let("mode_lean", m.coupling * m.mode_slope / (2 * m.phit) * step, "the mode's tilt")
+    # The held tilt exceeds the tilt by 1 or more, and 1 + lean^2/4 is at least |lean|.
+    give = m.let("mode_give", 1 / (m.tilt_held + focus * step + lean**2 / 4))
+    centroid = m.let("mode_centroid", give * (m.mode_tilt + lean), "xi, inside the film")
     square = centroid**2 + m.mode_spread * m.rigidity * give * (1 - centroid**2)
     return step * (m.mode_centre + m.mode_slope * centroid - m.mode_bow * square)
 
