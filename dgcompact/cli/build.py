@@ -28,7 +28,7 @@ def build_with_progress(output: Path) -> dict[str, Path]:
     from dgcompact.cli.common import working
     from dgcompact.spice.build import build as build_folder
 
-    with working("Compiling dgsym and dgasym"):
+    with working("Building dgsym and dgasym"):
         earlier = set(output.glob("*.bak"))
         files = build_folder(output)
     for backup in sorted(set(output.glob("*.bak")) - earlier):

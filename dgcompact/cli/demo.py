@@ -1,12 +1,17 @@
 """`dgcompact demo`."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from dgcompact.cli.build import build_with_progress
 from dgcompact.cli.common import working
+
+if TYPE_CHECKING:
+    from dgcompact.report.demo import Part
+    from dgcompact.report.page import Section
 
 
 def demo(
@@ -18,17 +23,33 @@ def demo(
 
     Writes DIR/report.html, one offline file, beside all that `build` writes.
     """
+    from dgcompact.codegen.veriloga import veriloga
     from dgcompact.files import output_folder, write_text
     from dgcompact.report import demo as report
+    from dgcompact.spice.modules import compiled
     from dgcompact.spice.ngspice import simulate
 
     folder = output_folder(output)
     simulate("is ngspice there?\nr1 a 0 1", ["op"])  # before the long work
+    # dgasym is slow to compile, so the second core does that while dgsym is simulated.
+    with ThreadPoolExecutor(1) as background:
+        with working("Generating the Verilog-A"):
+            veriloga("dgasym")
+            compiling = background.submit(compiled, "dgasym")
+            compiled("dgsym")
+        main, theory = _run(report.main_parts()), _run(report.theory_parts())
+        with working("Compiling dgasym"):
+            compiling.result()
     build_with_progress(folder)
-    sections = []
-    for description, part in (report.main_parts() | report.compiled_parts(folder)).items():
-        with working(description):
-            sections += part()
+    sections = [*main, *_run(report.built_parts(folder)), *theory, report.files_section(folder)]
     with working("Drawing"):
         page = report.page(sections)
     print(f"Open {write_text(folder / 'report.html', page)}")
+
+
+def _run(parts: dict[str, "Part"]) -> list["Section"]:
+    sections = []
+    for description, part in parts.items():
+        with working(description):
+            sections += part()
+    return sections

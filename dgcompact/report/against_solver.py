@@ -154,7 +154,7 @@ def two_dimensional_section() -> Section:
     """Both modules with scemod=1 against drift-diffusion."""
     transfers = list(short_channel.transfers())
     return Section(
-        "Against 2-D drift-diffusion",
+        "Short channels against 2-D simulation",
         [
             "With scemod=1, the default, roll-off, DIBL and swing follow from the geometry and "
             "the doping of source and drain. The reference is classical, so qmmod is 0 here.",

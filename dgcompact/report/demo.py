@@ -19,23 +19,27 @@ def main_parts(place: Placer = placement.place) -> dict[str, Part]:
     }
 
 
-def compiled_parts(folder: Path) -> dict[str, Part]:
-    """The parts that need the .osdi files, and the folder that `build` wrote."""
+def theory_parts() -> dict[str, Part]:
+    """The parts that need no more than the compiled dgsym."""
+    return {
+        "Short-channel theory": lambda: [short_channel.section()],
+        "Gate leakage": lambda: [leakage.section()],
+    }
+
+
+def built_parts(folder: Path) -> dict[str, Part]:
+    """The parts that need both compiled modules, and the folder that `build` wrote."""
     return {
         "Comparing dgasym with the solver": lambda: [
             against_solver.asymmetric_section(placement.place)
         ],
         "Running the testbenches": lambda: circuits.sections(folder),
-        "Short channels": lambda: [
-            short_channel.section(),
-            against_solver.two_dimensional_section(),
-        ],
-        "Gate leakage": lambda: [leakage.section()],
-        "Listing the files": lambda: [_files_section(folder)],
+        "Comparing short channels": lambda: [against_solver.two_dimensional_section()],
     }
 
 
-def _files_section(folder: Path) -> Section:
+def files_section(folder: Path) -> Section:
+    """What `build` wrote, and how to go on."""
     return Section(
         "Use it",
         [
