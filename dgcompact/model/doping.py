@@ -125,4 +125,4 @@ def doping(m: Program) -> None:
             m.let(f"hump_{name}", value)
         shift = m.let("body_shift", m.phit * flat_energy(film_constants(m)))
         for gate in m.gates:
-            m.add(f"flatband{gate.suffix}", body / m[f"cox{gate.suffix}"] + shift)
+            m.add(f"flatband{gate.suffix}", body / m[f"cox_empty{gate.suffix}"] + shift)

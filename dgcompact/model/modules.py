@@ -27,13 +27,14 @@ from dgcompact.model.noise import noise
 from dgcompact.model.overlap import overlap
 from dgcompact.model.program import Gate, Program
 from dgcompact.model.resistance import series_resistance
-from dgcompact.model.subthreshold import below_threshold
+from dgcompact.model.subthreshold import below_threshold, linear_dibl
 from dgcompact.model.velocity_saturation import velocity_saturation
 
 MODULES = ("dgsym", "dgasym")
 
 
 def _tied_core(m: Program) -> None:
+    stack_effects.before_core(m)
     with m.when(m.qmmod < 3):
         sym_classical.core(m)
     with m.when(m.qmmod >= 3):
@@ -43,11 +44,14 @@ def _tied_core(m: Program) -> None:
 
 def _independent_core(m: Program) -> None:
     m.refuse(sp.Eq(m.qmmod, 2), "qmmod=2 has no asymmetric form: use qmmod=0, 1 or 3.")
+    penetration.before_core(m)
+    stack_effects.before_core(m)
     with m.when(m.qmmod < 2):
         asym_classical.core(m)
     with m.when(m.qmmod >= 3):
         asym_quantum.core(m)
     stack_effects.after_core(m)
+    penetration.after_core(m)
     channel.partition_between_gates(m)
 
 
@@ -75,9 +79,9 @@ def program(module: str) -> Program:
     channel.voltages(m)
     short_channel.declare(m)
     short_channel.lower_the_barrier(m)
+    linear_dibl(m)
     channel.drives(m)
     below_threshold(m)
-    stack_effects.before_core(m)
     (_tied_core if len(m.gates) == 1 else _independent_core)(m)
 
     mobility(m)

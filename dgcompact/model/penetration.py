@@ -1,12 +1,13 @@
 """Wave penetration into the oxides, as a hard wall that stands a little way inside each.
 
 A wave of mass m that meets a barrier of mass mox has psi = depth * psi' at the surface, with
-depth = (mox/m) tanh(kappa tox)/kappa. All of this is set-up work: the film widens, the oxides
+depth = (mox/m) tanh(kappa tox)/kappa. At set-up the film widens, the oxides
 thin, and the flat film's charge Q0 is summed over each valley's own wider well.
 """
 
 import sympy as sp
 
+from dgcompact.model.channel import ENDS
 from dgcompact.model.program import Condition, Expr, Program
 from dgcompact.model.series import each_band
 from dgcompact.model.setup import ladder
@@ -18,8 +19,9 @@ _LOWEST_BARRIER = 0.5  # eV
 _DEEPEST = 0.8  # share of an oxide's electrical thickness that the wall may take
 _LEAST_HEIGHT = 0.25  # share of the barrier that is always left above a level
 _ROUNDS = 2  # of the level's fixed point; each gains a factor of ten or more
-# How an inversion layer is shared among the valleys: least squares against the solver.
-_FIELD_LEVEL, _THERMAL_SPREAD, _WELL_SPREAD = 0.094, 0.72, 1.28  # eV at unit mass; kT; levels
+# How carriers are shared among the valleys, by least squares against the solver: a field's level
+# in eV at unit mass, and the spread of the filling in kT and in lowest levels.
+_SHARING = {"empty": (0.044, 0.39, 0), "full": (0.008, 0.09, 1.11)}
 _LADDERS = range(1, 1 + max(len(valleys) for valleys in VALLEYS.values()))
 
 
@@ -53,19 +55,34 @@ def _well(m: Program, n: int) -> None:
     m.let(f"wave{n}_level", level)
 
 
-def _inversion_share(m: Program, n: int) -> Expr:
-    """In proportion to the valley's part of the carriers' pressure on a surface."""
-
-    def energy(k: int) -> Expr:
-        by_field = _FIELD_LEVEL / m[f"wave{k}_mass"] ** sp.Rational(1, 3)
-        return m[f"wave{k}_level"] + m[f"wave{k}_offset"] + by_field
-
-    spread = _THERMAL_SPREAD * m.phit + _WELL_SPREAD * m.wave1_level
-    return m.let(f"wave{n}_share", m[f"wave{n}_states"] * sp.exp((energy(1) - energy(n)) / spread))
+def _mean_depths(m: Program, state: str) -> list[Expr]:
+    """Each oxide's depth, with the valleys weighted by their part of the pressure on it."""
+    field_level, thermal, confined = _SHARING[state]
+    spread = thermal * m.phit + confined * m.wave1_level
+    energies = [
+        m[f"wave{n}_level"] + m[f"wave{n}_offset"] + field_level * m[f"wave{n}_mass"] ** (-1 / 3)
+        for n in _LADDERS
+    ]
+    shares = {
+        n: m.let(f"wave{n}_{state}", m[f"wave{n}_states"] * sp.exp((energies[0] - energy) / spread))
+        for n, energy in zip(_LADDERS, energies, strict=True)
+    }
+    return [
+        m.let(
+            f"depth_{state}{gate.suffix}",
+            sum(share * m[f"wave{n}_depth{gate.suffix}"] for n, share in shares.items())
+            / sum(shares.values()),
+        )
+        for gate in m.gates
+    ]
 
 
 def move_the_walls(m: Program) -> None:
-    """Widen `t_film` by the lowest valley's depth; thin the oxides by the inversion layer's."""
+    """Widen `t_film` and thin the oxides.
+
+    Inversion fills the lighter valleys, which reach further. So `cox`, which the carriers' own
+    charge sees, is larger than `cox_empty`, which carries the field of dopants and other gates.
+    """
     m.section("Wave penetration")
     m.parameter(
         "barrier", 0, "eV", "Oxide barrier for wave penetration; 0 is a hard wall", low=0, high=1e6
@@ -73,23 +90,26 @@ def move_the_walls(m: Program) -> None:
     m.parameter("mox", OXIDE_MASS, "", "Oxide mass for wave penetration, in m0", low=0.01, high=5)
     m.refuse(
         (m.barrier > 0) & (m.barrier < _LOWEST_BARRIER),
-        f"barrier is too low to hold a channel: give {_LOWEST_BARRIER} eV or more, or 0 for a wall.",
+        f"barrier is too low: give {_LOWEST_BARRIER} eV or more, or 0 for a wall.",
     )
+    for gate in m.gates:
+        m.let(f"cox_empty{gate.suffix}", m[f"cox{gate.suffix}"])
     with m.when(_wanted(m)):
         _valleys(m)
         for n in _LADDERS:
             _well(m, n)
-        m.let("t_film", m.wave1_width)
-        shares = {n: _inversion_share(m, n) for n in _LADDERS}
-        for gate in m.gates:
+        for gate, empty, full in zip(
+            m.gates, _mean_depths(m, "empty"), _mean_depths(m, "full"), strict=True
+        ):
             g = gate.suffix
-            depth = sum(share * m[f"wave{n}_depth{g}"] for n, share in shares.items())
-            taken = m.let(f"wave_taken{g}", depth / sum(shares.values()) * m[f"cox{g}"] / m.eps_si)
+            oxide = m.let(f"wave_oxide{g}", m.eps_si / m[f"cox{g}"], "as a thickness of silicon")
             m.refuse(
-                taken > _DEEPEST,
+                sp.Max(empty, full) > _DEEPEST * oxide,
                 f"The waves reach through the oxide: raise barrier or tox{g}, or lower mox.",
             )
-            m.let(f"cox{g}", m[f"cox{g}"] / (1 - sp.Min(taken, _DEEPEST)))
+            m.add("t_film", gate.surfaces * empty)
+            for name, depth in (("cox_empty", empty), ("cox", full)):
+                m.let(f"{name}{g}", m.eps_si / (oxide - sp.Min(depth, _DEEPEST * oxide)))
         m.let("c_gates", sum(gate.surfaces * m[f"cox{gate.suffix}"] for gate in m.gates))
 
 
@@ -103,3 +123,26 @@ def refill_the_flat_film(m: Program) -> None:
             above = m.wave1_ground - level - m[f"wave{n}_offset"] / m.phit
             sheets.append(m[f"wave{n}_states"] * sp.exp(above) * ladder(level))
         m.let("log_q0", sp.log(m.temp * sum(sheets)) - m.wave1_ground)
+
+
+def before_core(m: Program) -> None:
+    """Two gates: give the core, which knows `cox` alone, the field that `cox_empty` lets in."""
+    m.section("Wave penetration: the field between the gates")
+    with m.when(_wanted(m)):
+        through = 1 / (1 / m.cox_empty + m.t_film / m.eps_si + 1 / m.cox_empty2)
+        field = m.let("empty_field", through * (m.drive - m.drive2))
+        for gate, sign in zip(m.gates, (1, -1), strict=True):
+            g = gate.suffix
+            extra = m.let(f"wave_extra{g}", 1 / m[f"cox_empty{g}"] - 1 / m[f"cox{g}"])
+            m.let(f"wave_lever{g}", extra * through)
+            for end in ENDS:
+                m.add(f"drive{g}_{end}", -sign * extra * field)
+
+
+def after_core(m: Program) -> None:
+    """The same change, transposed, on the gates' charges: it keeps them reciprocal."""
+    m.section("Wave penetration: the gates' charges")
+    with m.when(_wanted(m)):
+        for end in ENDS:
+            image = m[f"qg_{end}"] - m.empty_field
+            m.add(f"qg_{end}", m.wave_lever2 * (m[f"q_{end}"] - image) - m.wave_lever * image)
