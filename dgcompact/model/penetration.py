@@ -11,6 +11,8 @@ from dgcompact.model.channel import ENDS
 from dgcompact.model.program import Condition, Expr, Program
 from dgcompact.model.series import each_band
 from dgcompact.model.setup import ladder
+from dgcompact.model.sheets import tilt_gain
+from dgcompact.model.tangents import Tangents
 from dgcompact.physics.bands import VALLEYS, Valley
 from dgcompact.physics.constants import OXIDE_MASS
 from dgcompact.physics.gate_stack import WAVENUMBER
@@ -22,6 +24,7 @@ _ROUNDS = 2  # of the level's fixed point; each gains a factor of ten or more
 # How carriers are shared among the valleys, by least squares against the solver: a field's level
 # in eV at unit mass, and the spread of the filling in kT and in lowest levels.
 _SHARING = {"empty": (0.044, 0.39, 0), "full": (0.008, 0.09, 1.11)}
+_BREAKDOWN = 0.06  # C/m^2; past any oxide's strength, where the valleys stop shifting
 _LADDERS = range(1, 1 + max(len(valleys) for valleys in VALLEYS.values()))
 
 
@@ -113,6 +116,12 @@ def move_the_walls(m: Program) -> None:
         m.let("c_gates", sum(gate.surfaces * m[f"cox{gate.suffix}"] for gate in m.gates))
 
 
+def _flat_charge(m: Program, n: int, tag: str, level: Expr, lowest: Expr) -> Expr:
+    """A valley's part of Q0, over the temperature and exp(-lowest); levels are in kT."""
+    above = lowest - level - m[f"wave{n}_offset"] / m.phit
+    return m.let(f"{tag}_flat", m[f"wave{n}_states"] * sp.exp(above) * ladder(level))
+
+
 def refill_the_flat_film(m: Program) -> None:
     """Replace the hard-wall Q0: a lighter valley reaches further into the oxides."""
     m.section("Wave penetration: the flat film's charge")
@@ -120,9 +129,29 @@ def refill_the_flat_film(m: Program) -> None:
         sheets = []
         for n in _LADDERS:
             level = m.let(f"wave{n}_ground", m[f"wave{n}_level"] / m.phit)
-            above = m.wave1_ground - level - m[f"wave{n}_offset"] / m.phit
-            sheets.append(m[f"wave{n}_states"] * sp.exp(above) * ladder(level))
+            sheets.append(_flat_charge(m, n, f"wave{n}", level, m.wave1_ground))
         m.let("log_q0", sp.log(m.temp * sum(sheets)) - m.wave1_ground)
+
+
+def _valley_shift(m: Program, live: Tangents, field: Expr) -> Expr:
+    """A field across the film empties the lighter valleys, and with them their deeper reach.
+
+    Returns the drive that valleys in their own wells gain over valleys in `t_film`.
+    """
+    felt = live.let("wave_field", field / sp.sqrt(1 + (field / _BREAKDOWN) ** 2))
+    gains, sums = [], []
+    for well in ("own", "common"):
+        flat = []
+        for n in _LADDERS:
+            tag, width = f"wave{n}_{well}", m[f"wave{n}_width"] if well == "own" else m.t_film
+            level = m.let(f"{tag}_level", m[f"wave{n}_ground"] * (m[f"wave{n}_width"] / width) ** 2)
+            flat.append(_flat_charge(m, n, tag, level, m[f"wave1_{well}_level"]))
+            tilt = felt * m.let(f"{tag}_arm", width / (2 * m.eps_si * m.phit))
+            gains.append(tilt_gain(m, live, tag, tilt, level))
+        terms = zip(flat, gains[-len(flat) :], strict=True)
+        total = sum(charge * sp.exp(gain - gains[0]) for charge, gain in terms) / sum(flat)
+        sums.append(live.let(f"wave_{well}_sum", total))
+    return m.phit * sp.log(sums[0] / sums[1])
 
 
 def before_core(m: Program) -> None:
@@ -130,13 +159,17 @@ def before_core(m: Program) -> None:
     m.section("Wave penetration: the field between the gates")
     with m.when(_wanted(m)):
         through = 1 / (1 / m.cox_empty + m.t_film / m.eps_si + 1 / m.cox_empty2)
-        field = m.let("empty_field", through * (m.drive - m.drive2))
+        field = m.let(
+            "empty_field", through * (m.drive_s - m.drive2_s + m.drive_d - m.drive2_d) / 2
+        )
+        live = Tangents(m, {"gate": {field: through}})
+        shift = live.let("wave_shift", _valley_shift(m, live, field))
         for gate, sign in zip(m.gates, (1, -1), strict=True):
             g = gate.suffix
             extra = m.let(f"wave_extra{g}", 1 / m[f"cox_empty{g}"] - 1 / m[f"cox{g}"])
             m.let(f"wave_lever{g}", extra * through)
             for end in ENDS:
-                m.add(f"drive{g}_{end}", -sign * extra * field)
+                m.add(f"drive{g}_{end}", shift - sign * extra * field)
 
 
 def after_core(m: Program) -> None:
@@ -145,4 +178,6 @@ def after_core(m: Program) -> None:
     with m.when(_wanted(m)):
         for end in ENDS:
             image = m[f"qg_{end}"] - m.empty_field
-            m.add(f"qg_{end}", m.wave_lever2 * (m[f"q_{end}"] - image) - m.wave_lever * image)
+            charge = m[f"q_{end}"]
+            moved = m.wave_lever2 * (charge - image) - m.wave_lever * image
+            m.add(f"qg_{end}", moved + m.wave_shift_by_gate * charge)

@@ -36,8 +36,6 @@ def prepare(m: Program) -> None:
         g = gate.suffix
         own = m.let(f"c_sheet{g}", 1 / (1 / m[f"cox{g}"] + depth / m.eps_si))
         m.let(f"sheet_pull{g}", between / (between + own), "of this sheet on the other")
-    powers = enumerate(_RIGIDITY)
-    m.let("sheet_rigidity", sum(value * sp.sqrt(m.hump_level) ** n for n, value in powers))
 
 
 def _softplus(scope: Scope, tag: str, y: Expr) -> Expr:
@@ -57,19 +55,23 @@ def _fill(m: Program, scope: Scope, tag: str, pulled: Expr, capacitance: Expr) -
     return scope.let(tag, width * soft * (1 - lag))
 
 
+def tilt_gain(m: Program, scope: Scope, tag: str, tilt: Expr, level: Expr) -> Expr:
+    """How ln Q of a nearly empty well grows with a `tilt` over half of it; all in kT."""
+    powers = sum(value * sp.sqrt(level) ** n for n, value in enumerate(_RIGIDITY))
+    rigid = m.let(f"{tag}_rigidity", powers)
+    spread = m.let(f"{tag}_spread", _SPREAD / (1 + _SPREAD_LOST * sp.sqrt(level)))
+    airy = m.let(f"{tag}_airy", _AIRY * (level * rigid**2) ** sp.Rational(1, 3))
+    bent = scope.let(f"{tag}_bent", sp.sqrt(1 + (tilt / rigid) ** 2))
+    gain = rigid * (bent - 1) - spread * sp.log(bent) - airy * (bent ** sp.Rational(2, 3) - 1)
+    return scope.let(f"{tag}_tilt_gain", gain)
+
+
 def threshold_shift(m: Program, scope: Scope, field: Expr) -> Expr:
     """Gives the two sheets the charge of the nearly empty, undoped film in a `field`, C/m^2."""
     tilt = field / (2 * m.q_film)
     lever = tilt * (1 - 2 * m.sheet_depth / m.t_film)
     sheets = _softplus(scope, "sheet_lever", 2 * lever) - lever - math.log(2)
-    rigid, level = m.sheet_rigidity, m.hump_level
-    bent = scope.let("sheet_bent", sp.sqrt(1 + (tilt / rigid) ** 2))
-    film = (
-        rigid * (bent - 1)
-        - _SPREAD / (1 + _SPREAD_LOST * sp.sqrt(level)) * sp.log(bent)
-        - _AIRY * (level * rigid**2) ** sp.Rational(1, 3) * (bent ** sp.Rational(2, 3) - 1)
-    )
-    return m.phit * (sheets - film)
+    return m.phit * (sheets - tilt_gain(m, scope, "sheet", tilt, m.hump_level))
 
 
 def charges(m: Program, scope: Scope, end: str, overdrives: list[Expr]) -> list[Expr]:
