@@ -26,7 +26,7 @@ from dgcompact.physics.bands import VALLEYS
 from dgcompact.physics.film import Film
 
 # Terms in thickness and temperature, iterations, and the pull towards `_START`.
-_STAGES = (((4, 2), 12, 2e-5), ((6, 3), 15, 3e-6), ((8, 4), 30, 5e-7))
+_STAGES = (((4, 2), 12, 2e-5), ((6, 3), 15, 3e-6), ((9, 4), 25, 5e-7), ((9, 4), 25, 3e-7))
 STEPS = len(VALLEYS) * (len(calibration_films(1, 100)) + len(_STAGES))
 
 # A rough fit to electrons: the value at 10 nm and 300 K, and its slopes in ln tsi and ln T.
@@ -48,7 +48,8 @@ _THICK_OXIDE_CHARGE = 0.012  # C/m^2; it takes 9 V to put this on a thick oxide'
 _WORKING_CHARGE, _FAR_CHARGE = 0.036, 0.075  # C/m^2: in one channel; in the film
 _WORKING_OFFSET = 2.2  # V between two 1 nm oxides
 _ERROR_WEIGHTS = np.array([1.0, 0.7, 0.75, 0.75, 0.75])  # in the order of `_Problem.errors`
-_SYMMETRIC_WEIGHTS = np.array([2.5, 1.0, 2.0, 1.0, 1.0])
+_SYMMETRIC_WEIGHTS = np.array([3.0, 1.0, 2.0, 1.0, 1.0])
+_GOAL = 2e-3  # weighted errors above it count for more in the last stage
 _CONVEXITY_WEIGHT = 0.03
 # (q, y) at which convexity is enforced: they reach far past oxide breakdown.
 _GUARDED = np.reshape(
@@ -221,6 +222,8 @@ def fit(
         with np.errstate(all="ignore"):  # a trial step that overflows is refused
             table = _descend(problem, basis, table, start, np.sqrt(pull * firmness), iterations)
         local = table @ basis.T
+        if size == _STAGES[-1][0]:
+            problem.weights *= np.sqrt(np.clip(np.abs(problem.residuals(local)[0]) / _GOAL, 1, 4))
         if progress:
             progress()
     tables = np.zeros((len(COEFFICIENTS), *kept.shape))
