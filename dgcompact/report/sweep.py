@@ -57,10 +57,15 @@ def sweep_page(results: Results, command: str) -> str:
 
 
 def _table(columns: Columns, caption: str, file: str) -> Table:
-    rows = list(zip(*(cells[:_MOST_ROWS] for cells in columns.values()), strict=True))
+    rows = list(zip(*(map(_cell, cells[:_MOST_ROWS]) for cells in columns.values()), strict=True))
     cut = len(next(iter(columns.values()))) > len(rows)
     ending = f": the first {_MOST_ROWS} rows of {file}." if cut else f", as in {file}."
     return Table(list(columns), rows, caption + ending)
+
+
+def _cell(value: object) -> object:
+    """A browser would break a narrow cell at the hyphen of 1e-06."""
+    return f"{value:.5g}".replace("-", "\N{MINUS SIGN}") if isinstance(value, float) else value
 
 
 def _messages(results: Results) -> list[Block]:
@@ -84,6 +89,8 @@ def _plots(results: Results) -> Iterator[Block]:
         yield f"The plots show the first {_MOST_PLOTTED} of {len(results.values)} results."
     few = len(plan.points) <= len(COLOURS)
     bars = " Points are means; bars reach one standard deviation." if plan.samples > 1 else ""
+    if plan.samples > 1 and not few:
+        yield "Histograms are drawn for up to eight points; summary.csv has the spread of each."
     if plan.samples > 1 and few:
         yield _figure(results, _histograms(results), "The distribution of each result.")
         for name in list(results.draws)[:_MOST_AXES]:
@@ -94,17 +101,29 @@ def _plots(results: Results) -> Iterator[Block]:
         # Two values make a poor curve, where another plot shows them already.
         if lengths[rank] > 2 or (lengths[rank] == 2 == lengths[0] and not (bars and few)):
             name = plan.axes[index][0].column
-            yield _figure(results, _curves(results, index), f"Each result against {name}.{bars}")
+            caption, curves = (
+                f"Each result against {name}.{bars}",
+                len(plan.points) // lengths[rank],
+            )
+            yield _figure(results, _curves(results, index), caption, curves)
     if len(plan.corners) > 1:
-        yield _figure(results, _corners(results), f"Each result at the corners.{bars}")
+        caption, curves = (
+            f"Each result at the corners.{bars}",
+            len(plan.points) // len(plan.corners),
+        )
+        yield _figure(results, _corners(results), caption, curves)
 
 
-def _figure(results: Results, draw: _Draw, caption: str) -> Plot:
+def _figure(results: Results, draw: _Draw, caption: str, curves: int = 1) -> Plot:
     shown = list(results.values.items())[:_MOST_PLOTTED]
     size = {"size": _PANEL} if len(shown) > 2 else {}
     figure, all_axes = panels(len(shown), min(len(shown), 3), **size)
     for axes, (name, values) in zip(all_axes, shown, strict=True):
+        if curves > len(COLOURS):  # colours that repeat would tell nothing
+            axes.set_prop_cycle(color=COLOURS[:1])
         draw(axes, name, values)
+    if curves > len(COLOURS):
+        caption += f" There are {curves} series; results.csv tells them apart."
     handles, names = all_axes[0].get_legend_handles_labels()
     if 1 < len(names) <= len(COLOURS):
         columns = min(len(names), len(shown) + 1, 4)
@@ -127,7 +146,7 @@ def _scale(axes: Axes, which: str, values: Array) -> None:
     if _is_wide(values):
         axes.set(**{f"{which}scale": "log"})
         return
-    axis.set_major_locator(MaxNLocator(4 if which == "x" else 6))
+    axis.set_major_locator(MaxNLocator(5 if which == "x" else 7, steps=(1, 2, 5, 10)))
     if not 0.01 <= np.nanmax(np.abs(values)) < 10_000:
         axis.set_major_formatter(EngFormatter(sep=""))
 

@@ -38,14 +38,13 @@ def _parameters(target: Target) -> list[Parameter]:
     return [declared(module)[target.parameter] for module in modules if module]
 
 
-def refuse_out_of_range(change: Change, target: Target) -> None:
+def refuse_out_of_range(changes: Iterable[Change], target: Target) -> None:
     """Shifted and drawn values are left to the compiled model, which refuses them by name."""
-    if change.operator != "=":
-        return
-    if change.name == "temp" and change.value <= 0:
-        raise DgcompactError(f"{change} K is not above absolute zero.")
-    for parameter in _parameters(target):
-        if not parameter.allows(change.value):
+    parameters = _parameters(target)
+    for change in (change for change in changes if change.operator == "="):
+        if change.name == "temp" and change.value <= 0:
+            raise DgcompactError(f"{change} K is not above absolute zero.")
+        for parameter in (each for each in parameters if not each.allows(change.value)):
             hint = " Lengths are in metres: write 5n for 5 nm." if parameter.unit == "m" else ""
             allowed = f"{parameter.range_text} {parameter.unit}".rstrip()
             raise DgcompactError(f"{change} is out of range: use {allowed}.{hint}")

@@ -1,7 +1,7 @@
 """A netlist's structure: its lines as words and settings, its subcircuits, and its instances."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from dgcompact.spice.cards import MODULES
@@ -27,6 +27,10 @@ class Line:
     @property
     def keyword(self) -> str:
         return self.words[0]
+
+    @property
+    def is_options(self) -> bool:
+        return self.keyword.startswith(".opt")
 
     @property
     def defines(self) -> str:
@@ -64,18 +68,15 @@ class Scope:
     lines: list[Line] = field(default_factory=list)
     definitions: dict[tuple[str, str], Line] = field(default_factory=dict)
 
+    @property
+    def root(self) -> "Scope":
+        return self.outer.root if self.outer else self
+
     def find(self, keyword: str, name: str) -> "tuple[Line, Scope] | None":
         """The `.model` or `.subckt` that this name means here, and the scope that holds it."""
         if line := self.definitions.get((keyword, name.lower())):
             return line, self
         return self.outer.find(keyword, name) if self.outer else None
-
-    def walk(self) -> Iterator[Line]:
-        """Every line, those of subcircuits too."""
-        for line in self.lines:
-            yield line
-            if line.body:
-                yield from line.body.walk()
 
 
 @dataclass(eq=False)
@@ -139,7 +140,12 @@ def _link(instance: Instance, scope: Scope) -> None:
         if found := scope.find(".subckt" if letter == "x" else ".model", words[index]):
             (instance.definition, instance.home), instance.reference = found, index
             return
-    if letter in "xn":
+    if letter not in "xn":
+        return
+    # A binned card, or a line that `.if` leaves out, is for ngspice to judge.
+    binned = any(name.startswith(f"{words[last].lower()}.") for _, name in scope.root.definitions)
+    conditional = any(line.keyword.startswith(".if") for line in scope.lines)
+    if not (binned or conditional):
         kind = ".subckt" if letter == "x" else ".model"
         raise instance.line.statement.error(f"there is no {kind} {words[last]}.")
 

@@ -118,7 +118,9 @@ class Results:
             columns["corner"] = [point.corner.name for point in points]
         for index, axis in enumerate(self.plan.axes):
             heading = axis[0].column + ("_value" if axis[0].column in _RESERVED else "")
-            kind = int if all(c.value == int(c.value) and c.value < 1e9 for c in axis) else float
+            kind = (
+                int if all(c.value == int(c.value) and abs(c.value) < 1e9 for c in axis) else float
+            )
             columns[heading] = [kind(point.changes[index].value) for point in points]
         return columns
 

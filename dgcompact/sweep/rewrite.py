@@ -14,7 +14,7 @@ from dgcompact.numbers import parse_number
 from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.sweep.circuit import Circuit, Instance, Line, Scope
 from dgcompact.sweep.plan import Change
-from dgcompact.sweep.targets import declared
+from dgcompact.sweep.targets import IDENTIFIER, declared
 
 Edits = Mapping[Instance | Line | None, Mapping[str, list[Change]]]
 # The name given to each form of a definition: a card's changed settings, or a subcircuit's lines.
@@ -44,7 +44,7 @@ def _in_celsius(changes: list[Change]) -> list[Change]:
 def changed(text: str, changes: Iterable[Change]) -> str:
     """A number if the result is known here, or else an expression for ngspice to work out."""
     value = literal(text)
-    formula = text.strip("'\"").replace("{", "(").replace("}", ")")
+    formula = _bare(text)
     for change in changes:
         if change.operator == "=":
             value = change.value
@@ -53,6 +53,10 @@ def changed(text: str, changes: Iterable[Change]) -> str:
         else:
             value = value + change.value if change.operator == "+=" else value * change.value
     return f"{{{formula}}}" if value is None else repr(value).removesuffix(".0")
+
+
+def _bare(expression: str) -> str:
+    return expression.strip("'\"").replace("{", "(").replace("}", ")")
 
 
 def literal(text: str) -> float | None:
@@ -70,7 +74,25 @@ def new_value(instance: Instance, name: str, changes: Mapping[str, list[Change]]
         default = declared(instance.module)[name].default
         follows = str(default) in declared(instance.module)  # as tox2 follows tox
         text = new_value(instance, str(default), changes) if follows else repr(float(default))
+    elif instance.is_call and name not in instance.line.settings:
+        text = _seen_from_outside(instance, text, changes, {name})
     return changed(text, changes.get(name, ()))
+
+
+def _seen_from_outside(
+    call: Instance, default: str, changes: Mapping[str, list[Change]], pending: set[str]
+) -> str:
+    """A default such as `wp={2*wn}` means the subcircuit's `wn`, which the caller cannot see."""
+
+    def value(match: re.Match[str]) -> str:
+        name = match[0].lower()
+        if name in pending or (text := call.written(name)) is None:
+            return match[0]
+        if name not in call.line.settings:
+            text = _seen_from_outside(call, text, changes, pending | {name})
+        return f"({_bare(changed(text, changes.get(name, ())))})"
+
+    return IDENTIFIER.sub(value, default)
 
 
 @dataclass
@@ -89,7 +111,8 @@ class _Writer:
             if line in elements:
                 lines.append(elements[line])
             elif line.keyword in (".model", ".subckt"):
-                lines += _definition(line, versions[scope].get((line.keyword, line.defines), {}))
+                key = line.keyword, line.defines
+                lines += _definition(line, scope.definitions[key], versions[scope].get(key, {}))
             else:
                 changes = self.edits.get(line, {}).items()
                 lines.append(line.text({}, {k: changed(line.settings[k], v) for k, v in changes}))
@@ -127,9 +150,15 @@ def _belongs_on_line(instance: Instance, name: str) -> bool:
     return instance.written(name) is None and declared(instance.module)[name].instance
 
 
-def _definition(line: Line, forms: _Forms) -> list[str]:
-    if not forms:
+def _definition(line: Line, first: Line, forms: _Forms) -> list[str]:
+    """Every form of a card or subcircuit. They were made from the `first` of its name."""
+    if not forms or (line.body and line is not first):
         return _as_written(line)
+    if any(forms) and line.settings != first.settings:
+        raise line.statement.error(
+            f"the card {line.defines} is defined twice, so a sweep cannot change it. "
+            "Keep one, or put each in a .lib section."
+        )
     lines = []
     for form, name in forms.items():
         renamed = {} if name == line.defines else {1: name}
@@ -148,7 +177,7 @@ def _as_written(line: Line) -> list[str]:
 def _celsius(circuit: Circuit) -> str:
     """As in ngspice, `.temp` wins over `.options temp`, and the last of either kind counts."""
     lines = circuit.top.lines
-    options = [ln.settings.get("temp") for ln in lines if ln.keyword.startswith(".opt")]
+    options = [ln.settings.get("temp") for ln in lines if ln.is_options]
     cards = [ln.statement.rest.lstrip("= ") for ln in lines if ln.keyword == ".temp"]
     return [text for text in (_DEFAULT_CELSIUS, *options, *cards) if text][-1]
 

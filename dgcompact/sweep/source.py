@@ -181,6 +181,26 @@ def _complete(source: Source, path: Path) -> None:
         )
     if "run" not in commands and (not simulates or (source.measures and cards & {*_ANALYSES})):
         source.control = [line for line in source.control if line.keyword not in ("quit", "exit")]
-        source.control.append(Statement("run", "", path, 0))
-        if source.measures:  # ngspice measures its last analysis alone, and .op follows .dc and .ac
-            source.circuit = [line for line in source.circuit if line.keyword != ".op"]
+        if source.measures:
+            _run_one_by_one(source)
+        else:
+            source.control.append(Statement("run", "", path, 0))
+
+
+def _run_one_by_one(source: Source) -> None:
+    """After `run`, ngspice would work out only the `.meas` cards of the last analysis."""
+    source.circuit = [line for line in source.circuit if line.keyword != ".op"]
+    cards = [line for line in source.circuit if line.keyword in [f".{a}" for a in _ANALYSES]]
+    if len(cards) <= 1:
+        source.control.append(replace(source.circuit[0], keyword="run", rest=""))
+        return
+
+    def as_vector(formula: re.Match[str]) -> str:
+        name = f"argument__{len(source.circuit)}"  # commands see a .param only through .csparam
+        rest = f"{name}={{{formula[0][1:-1]}}}"
+        source.circuit.append(replace(cards[0], keyword=".csparam", rest=rest))
+        return f"$&{name}"
+
+    for card in cards:
+        arguments = re.sub(r"\{[^}]*\}|'[^']*'", as_vector, card.rest)
+        source.control.append(replace(card, keyword=card.keyword[1:], rest=arguments))

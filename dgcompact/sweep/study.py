@@ -60,7 +60,7 @@ class Study:
             edits.setdefault(owner, {}).setdefault(parameter, []).append(change)
         lines, copied_cards = rewrite(deck.circuit, edits)
         checks.refuse_altered_copies(copied_cards, deck.source)
-        if not any("seed" in line.settings for line in deck.circuit.top.lines):
+        if not any("seed" in ln.settings for ln in deck.circuit.top.lines if ln.is_options):
             lines.append(f".options seed={self.plan.simulator_seed(run.sample)}")
         commands = [f"{command.keyword} {command.rest}".rstrip() for command in deck.source.control]
         control = [".control", f"set numdgt={_PRINTED_DIGITS}", *commands, ".endc"]
@@ -131,8 +131,8 @@ class Study:
 
     def _check(self, corner: Corner) -> None:
         plan, deck = self.plan, self._decks[corner.section]
-        for change in (*plan.fixed, *corner.changes, *(c for axis in plan.axes for c in axis)):
-            checks.refuse_out_of_range(change, deck.target(change.name))
+        for values in (*([change] for change in (*plan.fixed, *corner.changes)), *plan.axes):
+            checks.refuse_out_of_range(values, deck.target(values[0].name))
         for spread in plan.spreads:
             checks.refuse_unfit_spread(spread, deck.target(spread.name, spread.mismatch))
         firsts = [axis[0] for axis in plan.axes]

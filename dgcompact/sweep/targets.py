@@ -14,7 +14,7 @@ from dgcompact.sweep.circuit import Circuit, Instance, Line
 
 PARAM_CARDS = (".param", ".params")
 _PROBE = re.compile(r"\b(?:v\w{0,2}|i)\([^()]*\)")  # its words are nodes
-_IDENTIFIER = re.compile(r"(?<![\w.])[a-z_]\w*")
+IDENTIFIER = re.compile(r"(?<![\w.])[a-z_]\w*", re.IGNORECASE)
 _LISTED = 12  # names in a message
 
 
@@ -109,7 +109,7 @@ def _used_names(circuit: Circuit) -> set[str]:
             pending += line.words
     used: set[str] = set()
     while pending:
-        for name in set(_IDENTIFIER.findall(_PROBE.sub("", pending.pop().lower()))) - used:
+        for name in set(IDENTIFIER.findall(_PROBE.sub("", pending.pop().lower()))) - used:
             used.add(name)
             pending += formulas.get(name, [])
     return used

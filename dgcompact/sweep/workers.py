@@ -1,6 +1,5 @@
 """Many runs at once: in local processes, or on a Dask cluster. Both yield them as they end."""
 
-import contextlib
 import itertools
 import logging
 import queue
@@ -93,9 +92,10 @@ def run_on_cluster(
             yield from _dispatch(client, iter(tasks), kits, timeout)
         except (CancelledError, OSError) as error:
             raise DgcompactError(f"The cluster at {address} failed: {error}. {_LOST}") from None
-        except ImportError as error:
+        except (ImportError, RuntimeError) as error:  # the scheduler, too, unpickles the tasks
             raise DgcompactError(
-                f"A worker cannot run this: {error}. Install the same dgcompact on every worker."
+                "The cluster cannot run the sweep. Install the same dgcompact on the scheduler "
+                f"and on every worker. It says: {error}"
             ) from None
 
 
@@ -119,9 +119,12 @@ def _dispatch(
         if not numbers:
             return
         future = next(ending)
-        outcome = Outcome("failed", message="Each worker that took this run died.")
-        with contextlib.suppress(KilledWorker):
+        try:
             outcome = future.result()
+        except KilledWorker:
+            outcome = Outcome("failed", message="Each worker that took this run died.")
+        except DgcompactError as error:
+            raise DgcompactError(f"On a worker: {error}") from None
         yield numbers.pop(future), outcome
 
 
