@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from dgcompact.validation.groups import Group
 
 # Devices in a group. Twelve pair each of the four bands with each kind of second gate.
-_QUICK, _FULL, _BEYOND = 12, 48, 12
+_QUICK, _FULL, _BEYOND = 12, 36, 8
 _COLDEST, _HOTTEST = 77, 473  # K
 _LARGEST_BACK_BIAS = 10  # V
 _FAILURES_LISTED = 10

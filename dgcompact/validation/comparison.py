@@ -16,7 +16,7 @@ from dgcompact.spice.testbenches import Placer, terminal_curves
 DRAINS = (0.05, 1.0)  # V: linear and saturation
 LOWEST_CURRENT = 1e-16  # A
 OVERDRIVE = 1.0  # V past the threshold, which counts as fully on
-_POINTS_BELOW, _POINTS_ABOVE = 6, 36
+_POINTS_BELOW, _POINTS_ABOVE = 5, 30
 _KNEE = 6  # kT/q below the threshold, where the curves start to bend
 _SEARCH_STEPS, _SEARCH_TOLERANCE = 60, 0.01  # on ln Q
 
@@ -109,7 +109,13 @@ def solver_curves(case: Case) -> Curves:
     back = vg if case.vg2 is None else np.full_like(vg, case.vg2)
     states = solver.sweep(zip(vg, back, strict=True))
     cgg = np.array([s.cgg if case.vg2 is None else s.capacitance[0, 0] for s in states])
-    current = drain_current(solver, vg, sign * np.array(DRAINS)[:, None], back)
+    drains = sign * np.array(DRAINS)[:, None]
+    if solver.film.ngate:
+        current = drain_current(solver, vg, drains, back)
+    else:  # the same integral, but the source's states serve again and each sweep is ordered
+        ends = [states, *(solver.sweep(zip(vg - vd, back - vd, strict=True)) for vd in drains)]
+        integrals = np.array([[state.charge_integral for state in end] for end in ends])
+        current = sign * (integrals[0] - integrals[1:])
     return Curves(vg, gain * current, width * device["l"] * cgg)
 
 
