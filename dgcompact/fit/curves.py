@@ -143,12 +143,10 @@ class Screen:
         if not curves:
             return []
         signs = [np.sign(curve.voltages[:, DRAIN]) for curve in curves]
+        offsets = [screening.offset_floor(c.x, c.values) for c in curves if c.axis != DRAIN]
         floor = max(
             screening.noise_floor([curve.values for curve in curves], signs),
-            min(
-                (screening.offset_floor(c.x, c.values) for c in curves if c.axis != DRAIN),
-                default=0,
-            ),
+            float(np.median([offset for offset in offsets if offset] or 0)),
         )
         curves = [
             self._without(curve, curve.values * sign < 0, "flowing against the drain bias")
@@ -190,4 +188,8 @@ class Screen:
             if curve.axis == GATE
             else curve
             for curve in self._curves(name, runs)
+            # With no drain bias, cgd and cgs are the halves of cgg.
+            if name in ("cgg", "cgc")
+            or "cgg" not in self._columns
+            or np.abs(curve.voltages[:, DRAIN]).max() > SAME_VOLTS
         ]

@@ -32,24 +32,42 @@ def _varies(curves: list[Curve], weights: dict[int, int]) -> bool:
     return bool(curves) and bool(np.ptp(np.concatenate(sums)) > _DISTINCT_VOLTS)
 
 
+def _shows_knee(currents: list[Curve]) -> bool:
+    """Whether there are drain biases enough to show how the current bends between them."""
+    drains = np.concatenate([curve.voltages[curve.used, DRAIN] for curve in currents])
+    return len(np.unique(np.round(drains / _DISTINCT_VOLTS))) > 2
+
+
+def _shortest(problem: Problem) -> float:
+    return min(dict(specimen.geometry)["l"] for specimen in problem.specimens)
+
+
 def _electrostatics(problem: Problem, currents: list[Curve], has_cv: bool) -> list[Knob]:
     knobs = [Knob("phig", 4.61, 1.0, 2, 8)]
     if has_cv and not {"til", "thk"} & {*problem.fixed, *problem.free}:
         knobs.append(_ratio("tox", 1e-9, 5, 2e-10, 1e-6))
-    if problem.module == "dgasym" and _varies(problem.curves, {GATE2: 1, GATE: -1}):
-        if _varies(problem.curves, {GATE2: 1}):
-            knobs += [_ratio("tox2", 1e-8, 10, 2e-10, 1e-6), Knob("phig2", 4.61, 0.3, 2, 8)]
-    if currents:
-        knobs.append(Knob("cit", 0, 2e-3, 0, 0.5))
+    swept_apart = _varies(problem.curves, {GATE2: 1, GATE: -1})
+    if problem.module == "dgasym" and swept_apart and _varies(problem.curves, {GATE2: 1}):
+        knobs += [_ratio("tox2", 1e-8, 10, 2e-10, 1e-6), Knob("phig2", 4.61, 0.3, 2, 8)]
     if currents and problem.fixed.get("scemod", 1):
-        knobs += [_ratio("dvt1", 1, 1.6, 0.1, 10), _ratio("cdsc", 1, 1.6, 0.01, 20)]
+        knobs += [_ratio("dvt1", 1, 1.3, 0.1, 10), _ratio("cdsc", 1, 1.4, 0.01, 20)]
         if _varies(currents, {DRAIN: 1}):
-            knobs.append(_ratio("eta0", 1, 1.6, 0.01, 20))
+            knobs.append(Knob("eta0", 1, 0.5, 0, 20))
         if len({dict(curve.specimen.geometry)["l"] for curve in currents}) > 1:
             knobs.append(Knob("dvt0", 1, 1.5, -20, 20))
     if np.ptp([curve.specimen.temp for curve in problem.curves]) > _DISTINCT_KELVIN:
         knobs.append(Knob("tbgasub", 4.73e-4, 5e-4, 0, 2e-3))
     return knobs
+
+
+def _on_resistance(currents: list[Curve]) -> float:
+    """The least resistance times width that was measured, which bounds the series resistance."""
+    products = []
+    for curve in (curve.take(curve.used) for curve in currents):
+        geometry = dict(curve.specimen.geometry)
+        width = geometry["w"] * geometry.get("nfin", 1) * geometry.get("m", 1)
+        products.append(width * np.abs(curve.voltages[:, DRAIN] / curve.values).min())
+    return float(min(products))
 
 
 def _transport(problem: Problem, currents: list[Curve]) -> Stages:
@@ -58,19 +76,42 @@ def _transport(problem: Problem, currents: list[Curve]) -> Stages:
         _ratio("u0", 0.03 if electrons else 0.015, 4, 1e-6, 10),
         Knob("ua", 0, 1e-8, 0, 1e-6),
         Knob("ub", 0, 1e-16, 0, 1e-14),
-        Knob("rdsw", 0, 2e-4, 0, 1e3),
+        Knob("rdsw", 0, _on_resistance(currents) / 2, 0, 1e3),
     ]
     saturation = [_ratio("vsat", 1e5 if electrons else 8e4, 2, 1e3, 1e9)]
     if problem.fixed.get("scemod", 1) and _varies(currents, {DRAIN: 1}):
-        saturation.append(Knob("pclm", 1, 1, 0, 10))
+        saturation.append(_ratio("pclm", 1, 1.5 if _shows_knee(currents) else 1.2, 0.01, 10))
     if np.ptp([curve.specimen.temp for curve in currents]) > _DISTINCT_KELVIN:
         mobility.append(Knob("ute", -1, 1, -5, 5))
         saturation.append(Knob("vte", -0.3, 0.5, -5, 5))
     return {"mobility and resistance": mobility, "saturation": saturation}
 
 
+def _refinements(problem: Problem, currents: list[Curve]) -> list[Knob]:
+    """What real fins add to the ideal film. The usual values are those of the fins tried."""
+    knobs = [
+        Knob("cit", 0, 2e-3, 0, 1),
+        Knob("ud", 0, 2, 0, 20, start=1),
+        _ratio("nscr", 1e16, 3, 1e13, 1e18),
+        Knob("noff", 0, 1, 0, 4),
+    ]
+    if not _varies(currents, {DRAIN: 1}):
+        return knobs
+    slack = 1 if _shows_knee(currents) else 0.4
+    if problem.fixed.get("vsat", 1):
+        knobs += [
+            Knob("psat", 1.6, 0.35 * slack, 0.6, 2),
+            Knob("ptwg", 0.3, 0.5, 0, 100),
+            Knob("fsat", 0.7, 0.3, 0, 1),
+        ]
+    if problem.fixed.get("scemod", 1):
+        knobs += [Knob("eta0", 0.3, 0.5 * slack, 0, 20), Knob("eta1", 0.4, 0.4, 0, 100)]
+    return knobs
+
+
 def _tunnelling(problem: Problem) -> list[Knob]:
-    knobs = [_ratio("igmult", 1, 30, 1e-12, 1e9), _ratio("lov", 2e-9, 10, 1e-13, 1e-5)]
+    longest = min(_shortest(problem) / 2, 1e-5)
+    knobs = [_ratio("igmult", 1, 30, 1e-12, 1e9), _ratio("lov", 2e-9, 5, 1e-13, longest)]
     given = {**problem.fixed, **problem.free}
     layers = {"il": SIO2} if given.get("til") or not given.get("thk") else {}
     layers |= {"hk": HFO2} if given.get("thk") else {}
@@ -100,25 +141,31 @@ def stages(problem: Problem, drain_leaks: bool) -> Stages:
     found = {"electrostatics": _electrostatics(problem, currents, has_cv)}
     if currents:
         found |= _transport(problem, currents)
+    found["refinements"] = _refinements(problem, currents) if currents else []
     if has_cv:
-        found["capacitance"] = [Knob(name, 0, 5e-10, 0, 1e-7) for name in ("cov", "cif")]
+        found["capacitance"] = [Knob("cov", 0, 5e-10, 0, 1e-7), Knob("cif", 0, 1e-10, 0, 1e-7)]
+        found["refinements"].append(Knob("covl", 0, 2e-10, 0, 1e-7))
+        if {"tox", "til", "thk"} & problem.fixed.keys():  # or else tox sets the scale
+            shortest = _shortest(problem)
+            found["refinements"].append(Knob("dlc", 0, shortest / 10, -shortest, 0.45 * shortest))
     if "ig" in quantities and problem.fixed.get("igmod", 1):
         found["gate leakage"] = _tunnelling(problem)
     if drain_leaks:
         found["drain leakage"] = [
-            _ratio("agidl", 1e-12, 1e3, 1e-30, 1),
-            _ratio("bgidl", 2.3e9, 2, 1e6, 1e11),
-            Knob("egidl", 0, 0.7, -2, 5),
+            _ratio("agidl", 1e-11, 1e3, 1e-30, 1),
+            _ratio("bgidl", 2.3e9, 1.4, 1e6, 1e11),
+            Knob("egidl", 0.8, 0.3, -2, 5, start=0.3),
         ]
     known = parameters_of(problem.module)
     found = {
-        stage: [knob for knob in knobs if knob.name not in problem.fixed and knob.name in known]
+        stage: [knob for knob in knobs if knob.name not in problem.fixed]
         for stage, knobs in found.items()
     }
     for name, start in problem.free.items():
         homes = [stage for stage, knobs in found.items() if name in (k.name for k in knobs)]
         tunnels = "gate leakage" in found and known[name].group in ("Gate stack", "Gate tunnelling")
-        home = homes[0] if homes else "gate leakage" if tunnels else "joint"
-        others = [knob for knob in found.get(home, []) if knob.name != name]
-        found[home] = [*others, _freed(problem.module, name, start)]
+        home = next((stage for stage in homes if stage != "refinements"), None)
+        home = home or ("gate leakage" if tunnels else "freed")
+        found = {stage: [k for k in knobs if k.name != name] for stage, knobs in found.items()}
+        found[home] = [*found.get(home, []), _freed(problem.module, name, start)]
     return found

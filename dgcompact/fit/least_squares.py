@@ -1,20 +1,24 @@
 """Bounded, robust least squares with a prior on each parameter."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import lsq_linear
 
 from dgcompact.arrays import Array
 from dgcompact.fit.objective import Card, Objective
 
 _OUTLIER = 3.0  # units of misfit, past which a residual counts linearly and not squared
+_PRIOR_FREEDOM = 10
 _NO_VALUE = 1e4  # the residual of a point at which the model is not finite
 _STEP = 1e-5  # of a prior's width, for the Jacobian
-_AT_BOUND = 2e-3  # of a prior's width
-_FEWEST_INDEPENDENT = 20  # points
+_AT_BOUND = 1e-6  # of a prior's width
+_SETTLED = 1e-3  # the share of the cost that two steps must gain for a third to be taken
+_FIRST_DAMPING, _DAMPING_FACTOR, _RETRIES = 10.0, 5.0, 12
+_FEWEST_INDEPENDENT = 12  # points
+_FIRST_INDEPENDENT = 60  # points, before any residuals are known
 _LEAST_SCATTER = 1e-3  # units of misfit: exact data must not give an infinite weight
 
 
@@ -31,6 +35,7 @@ class Knob:
     low: float
     high: float
     logarithmic: bool = False
+    start: float | None = None  # for an effect that is usually off, and would stay so from there
 
     def to_widths(self, value: float) -> float:
         gap = math.log(value / self.usual) if self.logarithmic else value - self.usual
@@ -58,40 +63,25 @@ def solve(
 ) -> Solution:
     """Fit `knobs`, from their values on `card`. `trust` weighs the data against the priors."""
     if trust is None:
-        trust = math.sqrt(min(5 * _FEWEST_INDEPENDENT / len(objective(card)[0]), 1))
+        trust = math.sqrt(min(_FIRST_INDEPENDENT / len(objective(card)[0]), 1))
 
     def card_at(x: Array) -> dict[str, float]:
         return {**card, **{k.name: k.to_value(float(at)) for k, at in zip(knobs, x, strict=True)}}
 
     def residuals(x: Array) -> Array:
-        return np.concatenate([trust * _softened(np.concatenate(objective(card_at(x)))), x])
+        return np.concatenate([trust * _softened(np.concatenate(objective(card_at(x)))), _prior(x)])
 
     low = np.array([knob.to_widths(knob.low) for knob in knobs])
     high = np.array([knob.to_widths(knob.high) for knob in knobs])
 
-    def jacobian(x: Array) -> Array:
-        here, moves = residuals(x), np.where(x + _STEP > high, -_STEP, _STEP)
-        return np.column_stack([residuals(x + move) - here for move in np.diag(moves)]) / moves
-
     start = [k.to_widths(min(max(card.get(k.name, k.usual), k.low), k.high)) for k in knobs]
-    # The solver's first step is no longer than its start is far from 0, so that is moved off.
-    origin = np.clip(start, low + 10 * _AT_BOUND, high - 10 * _AT_BOUND) - 1
-    found = least_squares(
-        lambda x: residuals(x + origin),
-        np.ones(len(knobs)),
-        lambda x: jacobian(x + origin),
-        bounds=(low - origin, high - origin),
-        ftol=1e-4,
-        xtol=1e-6,
-        max_nfev=steps,
-    )
-    best = found.x + origin
+    best, misfit, jacobian = _descend(residuals, np.array(start), low, high, steps)
     borne_out = _trust(objective(card_at(best))[0])
-    of_data = found.jac[: -len(knobs)] * borne_out / trust
+    of_data = jacobian[: -len(knobs)] * borne_out / trust
     covariance = np.linalg.inv(of_data.T @ of_data + np.eye(len(knobs)))
     return Solution(
         card_at(best),
-        float(np.mean((found.fun[: -len(knobs)] / trust) ** 2)),
+        float(np.mean((misfit[: -len(knobs)] / trust) ** 2)),
         borne_out,
         {k.name: math.sqrt(abs(v)) for k, v in zip(knobs, np.diag(covariance), strict=True)},
         {
@@ -101,6 +91,41 @@ def solve(
             if abs(knob.to_widths(bound) - at) < _AT_BOUND
         },
     )
+
+
+def _descend(
+    residuals: Callable[[Array], Array], x: Array, low: Array, high: Array, steps: int
+) -> tuple[Array, Array, Array]:
+    """Levenberg-Marquardt with each step solved inside the bounds: x, residuals and Jacobian.
+
+    Many effects rest at a bound of zero. An interior method crawls there, and cannot leave again.
+    """
+    here, damping = residuals(x), _FIRST_DAMPING
+    costs = [np.inf, here @ here]
+    for _ in range(steps):
+        moves = np.where(x + _STEP > high, -_STEP, _STEP)
+        jacobian = np.column_stack([residuals(x + move) - here for move in np.diag(moves)]) / moves
+        orthogonal, triangle = np.linalg.qr(jacobian)
+        target = np.concatenate([-orthogonal.T @ here, np.zeros(len(x))])
+        for _ in range(_RETRIES):
+            damped = np.vstack([triangle, math.sqrt(damping) * np.eye(len(x))])
+            step = lsq_linear(damped, target, (low - x, high - x), method="bvls").x
+            trial = residuals(x + step)
+            if trial @ trial < costs[-1]:
+                break
+            damping *= _DAMPING_FACTOR
+        else:
+            break
+        x, here, damping = np.clip(x + step, low, high), trial, damping / _DAMPING_FACTOR
+        costs.append(here @ here)
+        if costs[-3] - costs[-1] < _SETTLED * costs[-1]:
+            break
+    return x, here, jacobian
+
+
+def _prior(widths: Array) -> Array:
+    """Residuals whose squares are Student's t: clear data can pull a parameter a long way."""
+    return np.sign(widths) * np.sqrt(_PRIOR_FREEDOM * np.log1p(widths**2 / _PRIOR_FREEDOM))
 
 
 def _softened(residuals: Array) -> Array:
@@ -119,4 +144,5 @@ def _trust(residuals: Array) -> float:
     variance = max(float(np.mean(soft**2)), _LEAST_SCATTER**2)
     follows = float(np.clip(np.mean(soft[1:] * soft[:-1]) / variance, 0, 1))
     independent = max((1 - follows) / (1 + follows), min(_FEWEST_INDEPENDENT / len(soft), 1))
-    return math.sqrt(independent / variance)
+    # A small, smooth misfit is small partly because the parameters have bent to hide it.
+    return math.sqrt(independent / max(variance, variance ** (1 - follows / 2)))

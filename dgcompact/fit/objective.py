@@ -1,7 +1,7 @@
 """The misfit between a card and the curves, as residuals of about unit size."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from dgcompact.arrays import Array
 from dgcompact.codegen.numpy_model import NumpyModel
 from dgcompact.device import Device
 from dgcompact.evaluation import evaluate
-from dgcompact.fit.curves import DRAIN, GATE, GATE2, Curve, Specimen
+from dgcompact.fit.curves import DRAIN, Curve, Specimen
 from dgcompact.fit.screening import FLOOR_SIGMAS, Mask
 from dgcompact.fit.signs import CAPACITANCES
 from dgcompact.fit.sweeps import spread
@@ -18,41 +18,51 @@ from dgcompact.fit.sweeps import spread
 Card = Mapping[str, float]
 
 # What counts as one unit of misfit.
-_ON_CURRENT, _OFF_CURRENT, _GATE_CURRENT = 0.01, 0.05, 0.1  # in ln(current)
+_ON_CURRENT, _OFF_CURRENT, _GATE_CURRENT = 0.01, 0.04, 0.3  # in ln(current)
 _CONDUCTANCE = 0.05  # of the curve's largest gm or gds
-_CAPACITANCE = 0.01  # of the curve's peak
-_GATE_SLOPE = 1.0  # 1/V, in dln(Ig)/dVg
+_CAPACITANCE = 0.005  # of the curve's peak
+_GATE_SLOPE = 3.0  # 1/V, in dln(Ig)/dVg
 ON_LEVEL = 2e-3  # of the device's largest current: the passage from off to on
 _LINEAR_VOLTS = 0.2  # below this drain bias, currents are compared in proportion to it
 _POINTS_IN_ALL, _POINTS_A_CURVE = 900, (12, 50)
 _SLOPE_SPAN = 3  # points; a slope over this many is steadier than over one
 _TINY = 1e-40  # A
+_CHARGE_STEP = 1e-4  # V
+# The change in (vg, vg2, vd), against the source, that draws each capacitance's charge on gate 1.
+_SHAKES = {"cgg": (1, 0, 0), "cgc": (1, 1, 0), "cgd": (0, 0, -1), "cgs": (1, 1, 1)}
 
 
 def predict(module: str, card: Card, specimen: Specimen, quantity: str, voltages: Array) -> Array:
-    """The model's value of a quantity, in the n-channel frame like the curves."""
-    settings = {**card, **dict(specimen.geometry)}
-    volts = card["polarity"] * voltages
-    gate, second, drain = volts[:, GATE], volts[:, GATE2], volts[:, DRAIN]
+    """The model's value of a quantity, in the n-channel frame like the curves.
+
+    `id` is without the gate's share, which is the quantity `leak`.
+    """
+    # Tunnelling costs more than all the rest, and nothing else depends on it.
+    settings = {**card, **dict(specimen.geometry), "igmod": float(quantity in ("ig", "leak"))}
+    sign = card["polarity"]
     if quantity == "id" and card.get("rth"):
+        gate, second, drain = sign * voltages.T
         vg2 = second if module == "dgasym" else None
-        heated = evaluate(Device(module, **settings), gate, drain, vg2=vg2, temp=specimen.temp)
-        return card["polarity"] * heated.id
+        device = Device(module, **settings)
+        return sign * evaluate(device, gate, drain, vg2=vg2, temp=specimen.temp).id
     model = NumpyModel(module, settings, specimen.temp)
-    inputs = {"v_g": gate, "v_g2": second, "v_d": drain, "rise": np.zeros(len(gate))}
-    count = settings.get("m", 1)
+
+    def total(names: list[str], points: Array) -> Array:
+        inputs = dict(zip(("v_g", "v_g2", "v_d"), sign * points.T, strict=True))
+        values = model.run({**inputs, "rise": np.zeros(len(points))}, names)
+        return settings.get("m", 1) * np.sum(list(values.values()), axis=0)
+
     if quantity in CAPACITANCES:
-        slopes = model.run(inputs, ["charge_g"], gradients=True)["d_charge_g"]
-        by = dict(zip(model.program.probes, card["polarity"] * count * slopes, strict=True))
-        to_channel = by["v_g"] + by.get("v_g2", 0)
-        by_name = {"cgg": by["v_g"], "cgc": to_channel, "cgd": -by["v_d"]}
-        return by_name.get(quantity, to_channel + by["v_d"])
+        step = _CHARGE_STEP * np.array(_SHAKES[quantity])
+        above, below = np.split(
+            total(["charge_g"], np.vstack([voltages + step, voltages - step])), 2
+        )
+        return (above - below) / (2 * _CHARGE_STEP)
     if quantity == "ig":
-        return count * np.abs(sum(model.run(inputs, ["i_gs", "i_gd"]).values()))
+        return np.abs(total(["i_gs", "i_gd"], voltages))
     if quantity == "id":
-        return count * model.run(inputs, ["i_ds"])["i_ds"]
-    leaks = [f"i_{gate.node}d" for gate in model.program.gates]
-    return -count * sum(model.run(inputs, leaks).values())
+        return total(["i_ds"], voltages)
+    return -total([f"i_{gate.node}d" for gate in model.program.gates], voltages)
 
 
 def level(curve: Curve) -> Array:
@@ -73,6 +83,7 @@ class Batch:
 
     curves: Sequence[Curve]
     largest: float  # the device's largest `level`
+    ceiling: bool = False  # the values are a floor that hides the current: the model stays below
 
     @property
     def quantity(self) -> str:
@@ -124,11 +135,17 @@ class Batch:
         scatter = self.tolerance[first] * (1 if self.quantity == "ig" else self.values[first])
         return first, first + _SLOPE_SPAN, np.hypot(np.concatenate(units), scatter)
 
+    def predict(self, module: str, card: Card, quantity: str = "") -> Array:
+        specimen = self.curves[0].specimen
+        return predict(module, card, specimen, quantity or self.quantity, self.voltages)
+
     def misfit(self, model: Array, chosen: Mask) -> tuple[Array, Array]:
         """Residuals of the chosen values, and of the slopes between them: gm, gds or dln(Ig)/dV."""
         if self.quantity in CAPACITANCES:
             return ((model - self.values) / self.tolerance)[chosen], np.empty(0)
         logarithmic = np.log(np.hypot(model, self.noise) / np.hypot(self.values, self.noise))
+        if self.ceiling:
+            return np.maximum(logarithmic, 0)[chosen] / self.tolerance[chosen], np.empty(0)
         gap = logarithmic if self.quantity == "ig" else model - self.values
         first, last, unit = self._pairs
         slopes = np.arcsinh((gap[last] - gap[first]) / unit)  # a poor start is out by decades
@@ -146,38 +163,52 @@ def batches(curves: Sequence[Curve]) -> list[Batch]:
     ]
 
 
+def ceilings(curves: Sequence[Curve]) -> list[Batch]:
+    """Where a current is under the floor, all that is known is that it is no higher."""
+    hidden = [
+        replace(curve, values=np.full(len(curve.x), curve.floor), used=under)
+        for curve in curves
+        if curve.floor and (under := np.abs(curve.values) <= curve.floor).any()
+    ]
+    return [replace(batch, ceiling=True) for batch in batches(hidden)]
+
+
 def _thinned_together(groups: list[list[Curve]]) -> list[list[Curve]]:
     thin = iter(thinned([curve for group in groups for curve in group]))
     return [[next(thin) for _ in group] for group in groups]
 
 
 class Objective:
-    """The residuals of some points of some batches. `leak_card` adds its gate current to Id."""
+    """The residuals of some points of some batches.
+
+    The gate's share of the drain current is that of `leak_card`, or else of each trial card.
+    """
 
     def __init__(
         self, module: str, parts: Sequence[tuple[Batch, Mask]], leak_card: Card | None = None
     ) -> None:
         self._module = module
         self._parts = [(batch, chosen) for batch, chosen in parts if chosen.any()]
-        self._leaks = [
-            self._model(leak_card, batch, "leak") if leak_card and batch.quantity == "id" else 0.0
-            for batch, _ in self._parts
-        ]
+        self._leaks = self._leaks_of(leak_card) if leak_card else None
 
     def __bool__(self) -> bool:
         return bool(self._parts)
 
-    def _model(self, card: Card, batch: Batch, quantity: str) -> Array:
-        # Tunnelling costs more than all the rest, and nothing else depends on it.
-        card = {**card, "igmod": float(quantity in ("ig", "leak"))}
-        return predict(self._module, card, batch.curves[0].specimen, quantity, batch.voltages)
+    def _leaks_of(self, card: Card) -> list[Array | float]:
+        return [
+            batch.predict(self._module, card, "leak")
+            if batch.quantity == "id" and card.get("igmod")
+            else 0.0
+            for batch, _ in self._parts
+        ]
 
     def __call__(self, card: Card) -> tuple[Array, Array]:
         """The residuals of the values, and those of the slopes."""
+        leaks = self._leaks or self._leaks_of(card)
         with np.errstate(all="ignore"):
             pieces = [
-                batch.misfit(self._model(card, batch, batch.quantity) + leak, chosen)
-                for (batch, chosen), leak in zip(self._parts, self._leaks, strict=True)
+                batch.misfit(batch.predict(self._module, card) + leak, chosen)
+                for (batch, chosen), leak in zip(self._parts, leaks, strict=True)
             ]
         values, slopes = zip(*pieces, strict=True)
         return np.concatenate(values), np.concatenate(slopes)

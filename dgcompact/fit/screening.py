@@ -12,7 +12,8 @@ _MEDIAN_OF_NOISE = 0.75  # deviations: the median size of the readings that give
 _ZIGZAG = 1.2  # a reading this many times above or below both neighbours is not the device's
 _FEWEST_SIGNS = 3  # one dip is the valley between leakage and channel current
 _OFF = 1e-2  # of the largest current: noise is looked for below this
-_LEVEL_RATIO, _LEVEL_VOLTS = 1.25, 0.1  # a current that stays this level for so long is an offset
+_LEVEL_RATIO, _LEVEL_VOLTS = 1.2, 0.15  # a current that stays this level for so long is an offset
+_FAR_OFF = 1e-3  # of the curve's largest current: an offset is looked for below this
 _AT_LIMIT = 0.98  # instruments clip a little under the stated limit
 _CLIP_SPREAD, _FEWEST_CLIPPED = 2e-3, 3
 _ACCUMULATION = 0.1  # of the peak: a rise of this much on the off side is the body's charge
@@ -34,7 +35,10 @@ def noise_floor(sweeps: list[Array], signs: list[Array] | None = None) -> float:
         erratic = (peaks | dips) & (peaks.sum() > 1 or (peaks.any() and signs is not None))
         if signs is not None:
             erratic |= current * signs[index] < 0
-        suspects.append(size[erratic & (size > 0) & ((size < _OFF * largest) | (signs is None))])
+        # Noise may ride on a leakage current, and is then only the departure from it.
+        departure = np.abs(np.pad(np.diff(current, 2) / 2, 1, mode="edge"))
+        wanted = erratic & (size > 0) & ((size < _OFF * largest) | (signs is None))
+        suspects.append(np.minimum(size, departure)[wanted])
     readings = np.concatenate(suspects)
     if len(readings) < _FEWEST_SIGNS:
         return 0.0
@@ -45,10 +49,10 @@ def offset_floor(gate: Array, current: Array) -> float:
     """The floor of a transfer curve that levels out at its off end; 0 if it does not."""
     order = np.argsort(gate)
     size = np.abs(current[order])
-    count = max(int(np.searchsorted(gate[order], gate.min() + _LEVEL_VOLTS)), _FEWEST_SIGNS)
-    end = size[:count]
-    level = end.max() <= _LEVEL_RATIO * end.min() and end.max() < _OFF**2 * 10 * size.max()
-    return float(FLOOR_SIGMAS * np.median(end)) if level else 0.0
+    count = max(int(np.searchsorted(gate[order], gate.min() + _LEVEL_VOLTS)), _FEWEST_SIGNS + 1)
+    low, high = sorted(float(np.median(half)) for half in np.array_split(size[:count], 2))
+    level = high <= _LEVEL_RATIO * low and high < _FAR_OFF * size.max()
+    return FLOOR_SIGMAS * high if level else 0.0
 
 
 def at_stated_limit(current: Array, limit: float | None) -> Mask:

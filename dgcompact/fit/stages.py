@@ -9,18 +9,22 @@ from dgcompact.fit import start
 from dgcompact.fit.curves import DRAIN
 from dgcompact.fit.knobs import stages
 from dgcompact.fit.least_squares import Knob, Solution, solve
-from dgcompact.fit.objective import Batch, Card, Objective, batches
+from dgcompact.fit.objective import Batch, Card, Objective, batches, ceilings
 from dgcompact.fit.prepare import Problem
 from dgcompact.fit.screening import Mask
 
 Announce = Callable[[str], None]
 
-_STAGE_STEPS, _JOINT_STEPS = 15, 50
+_MAIN = ("electrostatics", "mobility and resistance", "saturation", "capacitance", "freed")
+_LEAKAGE = ("gate leakage", "drain leakage")
+_STAGE_STEPS, _JOINT_STEPS = 12, 40
 _UNDETERMINED = 0.9  # of its prior's width: the data has told next to nothing
 _MODERATE = 0.9  # of `Batch.on`: the electrostatics are fitted up to here
 _LOW_DRAIN = 2.0  # times the smallest drain bias of a transfer curve, or
 _LINEAR_VOLTS = 0.11  # this, whichever is larger
-_CLASSICAL_GAIN = 0.7  # the classical core must cut the cost to this to replace the default
+_CLEARLY_BETTER = 0.8  # a rival to the plain model must cut the cost to this share
+_EXACT = 0.01  # a cost of 0.1% rms, which no rival is tried against
+_REWEIGHINGS = 2
 _DIGITS = 6
 
 
@@ -49,37 +53,46 @@ class _Run:
         self._currents = [batch for batch in self._batches if batch.quantity == "id"]
         self._gates = [batch for batch in self._batches if batch.quantity == "ig"]
         self._charges = [b for b in self._batches if b.quantity not in ("id", "ig")]
+        self._ceilings = ceilings(problem.curves)
         self._knobs = stages(problem, start.drain_leaks(self._batches))
         self._channel = [start.in_channel(batch) for batch in self._currents]
         self.card = dict(problem.fixed) | problem.free
         self.estimates: dict[str, Estimate] = {}
 
     def _of(self, *names: str) -> list[Knob]:
-        return [knob for name in names for knob in self._knobs.get(name, [])]
+        """The knobs of some stages; of two with one name, the later."""
+        return list({k.name: k for name in names for k in self._knobs.get(name, [])}.values())
 
     def _named(self, *names: str) -> list[Knob]:
-        return [knob for knob in self._of(*self._knobs) if knob.name in names]
+        return [knob for knob in self._of(*_MAIN, *_LEAKAGE) if knob.name in names]
 
     def _begin(self, *names: str) -> None:
-        self.card = {knob.name: knob.usual for knob in self._of(*names)} | self.card
+        self.card = {k.name: k.start or k.usual for k in self._of(*names)} | self.card
 
-    def _objective(self, whole: Sequence[Batch], masks: Sequence[Mask] = ()) -> Objective:
+    def _objective(
+        self, whole: Sequence[Batch], masks: Sequence[Mask] = (), tunnelling: bool = False
+    ) -> Objective:
+        """All of `whole`, and the drain currents under `masks`. Only `tunnelling` may move Ig."""
         parts = [(batch, np.ones(len(batch.values), dtype=bool)) for batch in whole]
         parts += zip(self._currents, masks, strict=False)
-        return Objective(self._module, parts, self.card if self.card.get("igmod") else None)
+        return Objective(self._module, parts, None if tunnelling else self.card)
+
+    def _hidden(self, quantity: str) -> list[Batch]:
+        return [batch for batch in self._ceilings if batch.quantity == quantity]
 
     def _fit(self, knobs: list[Knob], objective: Objective, steps: int = _STAGE_STEPS) -> float:
-        if not (knobs and objective):
+        if not objective:
             return 0.0
+        if not knobs:
+            return float(np.mean(np.concatenate(objective(self.card)) ** 2))
         solution = solve(objective, knobs, self.card, None, steps)
         self.card = solution.card
         return solution.cost
 
     def channel(self) -> None:
         """Electrostatics, mobility and resistance, saturation and capacitance, one by one."""
-        main = ("electrostatics", "mobility and resistance", "saturation", "capacitance")
         self._announce("starting values")
-        self._begin(*main)
+        self._begin(*_MAIN)
         free = [knob.name for knob in self._named("phig", "u0")]
         if free:
             self.card |= start.threshold_and_gain(self._module, self.card, self._batches, free)
@@ -105,18 +118,29 @@ class _Run:
             self._fit(knobs, self._objective(self._charges))
 
     def together(self, choose_core: bool) -> None:
-        """All of those at once; a classical simulator's data may suit the classical core better."""
+        """All of those at once; then the classical core and the refinements, if they do better."""
         self._announce("channel as a whole")
-        knobs = self._of(
-            "electrostatics", "mobility and resistance", "saturation", "capacitance", "joint"
-        )
         objective = self._objective(self._charges, self._channel)
-        cost = self._fit(knobs, objective, _JOINT_STEPS)
-        if choose_core and knobs:
-            self._announce("classical core, for comparison")
-            quantum, self.card = self.card, {**self.card, "qmmod": 0.0}
-            if self._fit(knobs, objective, _STAGE_STEPS) > _CLASSICAL_GAIN * cost:
-                self.card = quantum
+        cost = self._fit(self._of(*_MAIN), objective, _JOINT_STEPS)
+        if choose_core:
+            cost = self._rival({"qmmod": 0.0}, self._of(*_MAIN), objective, cost)
+        plain, extras = self.card, self._of("refinements")
+        if extras:
+            self._announce("refinements")
+            # The plain model has bent its multipliers to make up for what it lacks.
+            fresh = extras + self._named("dvt0", "dvt1", "cdsc", "pclm")
+            changes = {k.name: k.start or k.usual for k in fresh}
+            self._rival(changes, self._of(*_MAIN, "refinements"), objective, cost)
+        if self.card is plain:
+            del self._knobs["refinements"]
+
+    def _rival(self, changes: Card, knobs: list[Knob], objective: Objective, cost: float) -> float:
+        """Fit a changed card, and keep it if it is clearly better. Returns the cost that stands."""
+        if knobs and cost > _EXACT:
+            rival = solve(objective, knobs, {**self.card, **changes}, None, _JOINT_STEPS)
+            if rival.cost < _CLEARLY_BETTER * cost:
+                self.card, cost = rival.card, rival.cost
+        return cost
 
     def gate_leakage(self) -> None:
         """Chang's method: the current and its logarithmic slope together."""
@@ -130,7 +154,7 @@ class _Run:
             self.card["igmult"] = start.rescaled(
                 self._module, self.card, self._gates, upper, "igmult"
             )
-        self._settle(self._of("gate leakage"), self._objective(self._gates))
+        self._fit(self._of("gate leakage"), self._objective(self._gates + self._hidden("ig")))
 
     def drain_leakage(self) -> None:
         if knobs := self._of("drain leakage"):
@@ -141,19 +165,26 @@ class _Run:
                 self.card["agidl"] = start.rescaled(
                     self._module, self.card, self._currents, leaking, "agidl"
                 )
-            self._fit(knobs, self._objective([], leaking), _JOINT_STEPS)
+            self._fit(knobs, self._objective(self._hidden("id"), leaking))
 
     def finish(self) -> None:
         self._announce("joint fit")
-        knobs = self._of(*(stage for stage in self._knobs if stage != "gate leakage"))
-        self._settle(knobs, self._objective(self._charges + self._currents))
+        if "gate leakage" in self._knobs:
+            # Part of the drain's leakage comes through the gate, so the two are settled together.
+            leaking = [~mask for mask in self._channel]
+            both = self._objective(self._gates + self._ceilings, leaking, tunnelling=True)
+            self._settle(self._of("gate leakage", "drain leakage"), both)
+        hidden = self._hidden("id") if "drain leakage" in self._knobs else []
+        knobs = self._of(*_MAIN, "refinements", "drain leakage")
+        self._settle(knobs, self._objective(self._charges + self._currents + hidden))
 
     def _settle(self, knobs: list[Knob], objective: Objective) -> None:
         """Fit with the weight that the residuals bear out, then hold what the data leaves open."""
         if not knobs:
             return
-        solution = solve(objective, knobs, self.card, None, _JOINT_STEPS)
-        solution = solve(objective, knobs, solution.card, solution.trust, _JOINT_STEPS)
+        solution = solve(objective, knobs, self.card, None, _STAGE_STEPS)
+        for _ in range(_REWEIGHINGS):
+            solution = solve(objective, knobs, solution.card, solution.trust, _JOINT_STEPS)
         open_ = [k for k in knobs if _left_open(k, solution)]
         card = solution.card | {knob.name: knob.usual for knob in open_}
         first = solution

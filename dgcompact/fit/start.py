@@ -16,6 +16,7 @@ _SCALE_PENALTY = 0.05  # for each e-fold that the mobility must move: settles a 
 _VALLEY_DEPTH = 1.5  # leakage must rise this many times above the valley to be fitted
 _PAST_VALLEY = 5  # times the valley's current, from where the channel's current dominates
 _FEWEST_LEAKING = 4
+_TINY = 1e-150  # keeps a ratio finite where the model is fully off
 
 
 def in_channel(batch: Batch) -> Mask:
@@ -56,11 +57,11 @@ def _gaps(module: str, card: Card, batch: Batch, shifts: Array) -> Array:
     points = points[spread(len(points), _SCAN_POINTS)]
     moved = batch.voltages[points] - shifts[:, None, None] * np.array([1, 1, 0])
     specimen = batch.curves[0].specimen
-    model = predict(module, {**card, "igmod": 0}, specimen, batch.quantity, moved.reshape(-1, 3))
+    model = predict(module, card, specimen, batch.quantity, moved.reshape(-1, 3))
     model, data = np.abs(model).reshape(len(shifts), -1), np.abs(batch.values[points])
     if batch.quantity != "id":
         model += data.min()  # the overlap, which is not fitted yet
-    return np.log(data / (model + np.finfo(float).tiny ** 0.5))
+    return np.log(data / (model + _TINY))
 
 
 def rescaled(
@@ -68,10 +69,7 @@ def rescaled(
 ) -> float:
     """The prefactor `name` at which the model's median meets the data's on the masked points."""
     ratios = [
-        np.abs(batch.values[mask])
-        / np.abs(predict(module, card, batch.curves[0].specimen, batch.quantity, batch.voltages))[
-            mask
-        ]
+        np.abs(batch.values[mask]) / (np.abs(batch.predict(module, card)[mask]) + _TINY)
         for batch, mask in zip(batches, masks, strict=True)
     ]
     return card[name] * float(np.median(np.concatenate(ratios)))

@@ -2,9 +2,10 @@
 
 import sympy as sp
 
-from dgcompact.model.program import Program
+from dgcompact.model.program import Expr, Program
 from dgcompact.model.smooth import positive_part
 
+_ACCUMULATION_WIDTH = 0.25  # V, over which a graded junction fills; from a simulated nanosheet
 _SCREENING_WIDTH = 4  # kT/q, over which the channel screens the inner fringe
 
 
@@ -12,6 +13,7 @@ def overlap(m: Program) -> None:
     m.section("Overlap and fringe capacitance")
     limits = {"low": 0, "high": 1e-7}
     m.parameter("cov", 0, "F/m", "Overlap capacitance, each gate and edge", **limits)
+    m.parameter("covl", 0, "F/m", "Overlap that a graded junction adds once it is on", **limits)
     m.parameter("cfr", 0, "F/m", "Outer fringe capacitance, each gate and edge", **limits)
     m.parameter(
         "cif",
@@ -34,18 +36,22 @@ def overlap(m: Program) -> None:
             m.add(f"charge_{gate.node}", edge * (2 * vgs - m.vds))
             m.add("charge_d", -edge * (vgs - m.vds))
     with m.when(m.cif > 0):
-        for gate in m.gates:
-            g = gate.suffix
-            below = m.let(f"below_threshold{g}", m.threshold_drive - m[f"drive{g}"])
-            source, drain = (
-                m.let(
-                    f"inner_fringe{g}_{end}",
-                    -gate.surfaces
-                    * m.width
-                    * m.cif
-                    * positive_part(gap, _SCREENING_WIDTH * m.phit),
-                )
-                for end, gap in (("s", below), ("d", below + m.vds))
+        _one_sided(m, "inner_fringe", m.cif, -1, _SCREENING_WIDTH * m.phit)
+    with m.when(m.covl > 0):
+        _one_sided(m, "graded_overlap", m.covl, 1, _ACCUMULATION_WIDTH)
+
+
+def _one_sided(m: Program, name: str, capacitance: Expr, side: int, width: Expr) -> None:
+    """An edge capacitance that is there only above (`side` 1) or below (-1) threshold."""
+    for gate in m.gates:
+        g = gate.suffix
+        overdrive = m[f"drive{g}"] - m.threshold_drive
+        source, drain = (
+            m.let(
+                f"{name}{g}_{end}",
+                side * gate.surfaces * m.width * capacitance * positive_part(side * over, width),
             )
-            m.add(f"charge_{gate.node}", source + drain)
-            m.add("charge_d", -drain)
+            for end, over in (("s", overdrive), ("d", overdrive - m.vds))
+        )
+        m.add(f"charge_{gate.node}", source + drain)
+        m.add("charge_d", -drain)

@@ -1,17 +1,34 @@
-"""What a real film adds below threshold: interface traps, and a part that turns on early.
+"""What a real fin adds to the ideal film's barrier: linear DIBL, interface traps, early turn-on.
 
-Both move the drive by one amount at both ends, set by the fuller end. The current keeps its
-factor 1 - exp(-Vds/phit), and the noise stays that of the conductance.
+Each moves the drive by one amount at both ends. The current keeps its factor 1 - exp(-Vds/phit),
+and the noise stays that of the conductance.
 """
 
 import sympy as sp
 
 from dgcompact.model.channel import ENDS
-from dgcompact.model.program import Program
+from dgcompact.model.program import Expr, Program
 
 _KNEE, _KNEE_WIDTH = 1.2, 3.7  # kT/q; from a simulated trapezoidal fin
 _SIGN_WIDTH = 2  # kT/q
 _LARGEST_OFFSET = 4  # kT/q; at 2 * _KNEE_WIDTH the current would stop rising with the gate
+
+
+def _vds_size(m: Program) -> Expr:
+    width = _SIGN_WIDTH * m.phit
+    return sp.sqrt(m.vds**2 + width**2) - width
+
+
+def linear_dibl(m: Program) -> None:
+    """The film's DIBL goes as the root of Vds; the path under a fin's foot goes as Vds itself."""
+    m.section("Short channel")
+    m.parameter(
+        "eta1", 0, "", "DIBL linear in Vds, over the mode's decay at mid-channel", low=0, high=100
+    )
+    with m.when((m.scemod > 0) & (m.eta1 > 0)):
+        extra = m.let("linear_lowering", m.eta1 * m.mode_decay * _vds_size(m))
+        for gate in m.gates:
+            m.add(f"lowering{gate.suffix}", extra)
 
 
 def below_threshold(m: Program) -> None:
@@ -27,8 +44,7 @@ def below_threshold(m: Program) -> None:
     )
     with m.when(m.cit + m.noff > 0):
         kept = m.let("trap_divider", m.c_gates / (m.c_gates + 2 * m.cit), "1 over the ideality")
-        width = _SIGN_WIDTH * m.phit
-        half = m.let("half_vds_size", (sp.sqrt(m.vds**2 + width**2) - width) / 2)
+        half = m.let("half_vds_size", _vds_size(m) / 2)
         for gate in m.gates:
             g = gate.suffix
             fuller = (m[f"drive{g}_s"] + m[f"drive{g}_d"]) / 2 + half

@@ -24,6 +24,7 @@ def velocity_saturation(m: Program) -> None:
         "psat", 2, "", "Sharpness of velocity saturation; 1 for holes if not given", low=0.3, high=2
     )
     m.parameter("ptwg", 0, "1/V", "Fall of vsat with the gate's overdrive", low=0, high=100)
+    m.parameter("fsat", 0, "", "Share of the diffusion current that vsat limits too", low=0, high=1)
     m.let("inverse_v_critical", 0)
     with m.when(m.vsat > 0):
         stated = (m.psat, given(m.psat) > 0)
@@ -41,9 +42,10 @@ def velocity_saturation(m: Program) -> None:
         degeneration = m.let("degeneration", 1 + most * feedback / (1 + feedback))
         width = _SIGN_WIDTH * m.phit
         direction = m.let("direction", m.vds / sp.sqrt(m.vds**2 + width**2), "the sign of Vds")
+        thermal = m.let("q_unsaturated", (1 - m.fsat) * m.c_gates * m.phit)
         fuller = m.let(
             "q_fuller",
-            m.q_middle + direction * (m.q_s - m.q_d) / 2 + m.c_gates * m.phit,
+            m.q_middle + direction * (m.q_s - m.q_d) / 2 + thermal,
             "the thermal charge leaves diffusion alone: only the field saturates",
         )
         speed = m.let("speed", inverse * m.integral / fuller, "the field over the critical one")
