@@ -74,7 +74,7 @@ def _transport(problem: Problem, currents: list[Curve]) -> Stages:
     electrons = problem.polarity > 0
     mobility = [
         _ratio("u0", 0.03 if electrons else 0.015, 4, 1e-6, 10),
-        Knob("ua", 0, 1e-8, 0, 1e-6),
+        Knob("ua", 0, 5e-9, 0, 1e-6),
         Knob("ub", 0, 1e-16, 0, 1e-14),
         Knob("rdsw", 0, _on_resistance(currents) / 2, 0, 1e3),
     ]
@@ -110,7 +110,7 @@ def _refinements(problem: Problem, currents: list[Curve]) -> list[Knob]:
 
 
 def _tunnelling(problem: Problem) -> list[Knob]:
-    longest = min(_shortest(problem) / 2, 1e-5)
+    longest = min(_shortest(problem) / 5, 1e-5)  # any more is no overlap
     knobs = [_ratio("igmult", 1, 30, 1e-12, 1e9), _ratio("lov", 2e-9, 5, 1e-13, longest)]
     given = {**problem.fixed, **problem.free}
     layers = {"il": SIO2} if given.get("til") or not given.get("thk") else {}

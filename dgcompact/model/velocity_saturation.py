@@ -49,9 +49,13 @@ def velocity_saturation(m: Program) -> None:
             "the thermal charge leaves diffusion alone: only the field saturates",
         )
         speed = m.let("speed", inverse * m.integral / fuller, "the field over the critical one")
+        stretch = m.channel_slowdown  # Ec L follows the effective mobility and length
         pinch = m.let(
             "pinch",
-            degeneration * speed * (fuller + crossover) / (fuller + long_crossover),
+            degeneration
+            * speed
+            * (fuller + stretch * crossover)
+            / (fuller + stretch * long_crossover),
         )
         with m.when(m.ptwg > 0):
             m.let("pinch", pinch * (1 + m.ptwg / m.c_gates * fuller))
