@@ -23,6 +23,7 @@ from dgcompact.sweep.results import Columns, Results
 
 _MOST_PLOTTED = 12  # results
 _MOST_ROWS = 200  # of a table; the CSV files have all
+_SHORT_TABLE = 24  # rows; a longer one would bury the plots
 _MOST_AXES = 3  # grid axes or random variables to plot against
 _MOST_DOTS = 1000  # of one colour in a scatter plot
 _MOST_CURVES = 64
@@ -44,9 +45,11 @@ def sweep_page(results: Results, command: str) -> str:
     summary = _table(results.summary, f"Statistics over {over}", "summary.csv")
     meanings = Table(("name", "what it changes"), list(results.study.meanings.items()))
     runs = {name: cells for name, cells in results.table().items() if name != "message"}
+    early, late = ([summary], []) if len(summary.rows) <= _SHORT_TABLE else ([], [summary])
     sections = [
-        Section("Summary", [Headlines(tiles), *map(Note, results.warnings()), summary]),
+        Section("Summary", [Headlines(tiles), *map(Note, results.warnings()), *early]),
         Section("Plots", list(_plots(results))),
+        Section("Statistics", late),
         Section("Failures and warnings", _messages(results)),
         Section("Plan", [Code(command), *([meanings] if meanings.rows else [])]),
         Section("Runs", [_table(runs, "One row a run", "results.csv")]),
@@ -123,7 +126,8 @@ def _figure(results: Results, draw: _Draw, caption: str, curves: int = 1) -> Plo
             axes.set_prop_cycle(color=COLOURS[:1])
         draw(axes, name, values)
     if curves > len(COLOURS):
-        caption += f" There are {curves} series; results.csv tells them apart."
+        drawn = len(range(0, curves, -(-curves // _MOST_CURVES)))
+        caption += f" {drawn} of the {curves} series are drawn; results.csv tells them apart."
     handles, names = all_axes[0].get_legend_handles_labels()
     if 1 < len(names) <= len(COLOURS):
         columns = min(len(names), len(shown) + 1, 4)

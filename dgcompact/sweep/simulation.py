@@ -1,6 +1,5 @@
 """One run, wherever it takes place: from a netlist's text to named numbers."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Mapping
@@ -23,6 +22,7 @@ from dgcompact.spice.result import Result
 STATUSES = ("ok", "partial", "failed", "timeout")
 _MOST_RESULTS = 1000  # of one run
 _LONGEST_MESSAGE = 1000  # characters
+_OVERFLOW = 1e150  # no quantity is this large, and its square would ruin the statistics
 _NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf)"
 # A name has no spaces, except round an operator: that tells it from ngspice's own chatter.
 _PRINTED = re.compile(
@@ -111,7 +111,7 @@ def _after_error(error: SimulationError) -> Outcome:
 def _outcome(values: dict[str, float], absent: list[str], warnings: str) -> Outcome:
     if len(values) > _MOST_RESULTS:
         return Outcome("failed", message=f"More than {_MOST_RESULTS} results: print fewer.")
-    finite = {name: value for name, value in values.items() if math.isfinite(value)}
+    finite = {name: value for name, value in values.items() if abs(value) < _OVERFLOW}
     if missing := [*(name for name in values if name not in finite), *absent]:
         message = f"ngspice found no value for {', '.join(missing)}."[:_LONGEST_MESSAGE]
         return Outcome("partial" if finite else "failed", finite, message)

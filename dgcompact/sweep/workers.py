@@ -91,7 +91,8 @@ def run_on_cluster(
         try:
             yield from _dispatch(client, iter(tasks), kits, timeout)
         except (CancelledError, OSError) as error:
-            raise DgcompactError(f"The cluster at {address} failed: {error}. {_LOST}") from None
+            reason = str(error).partition("\n")[0].rstrip(".")
+            raise DgcompactError(f"The cluster at {address} failed: {reason}. {_LOST}") from None
         except (ImportError, RuntimeError) as error:  # the scheduler, too, unpickles the tasks
             raise DgcompactError(
                 "The cluster cannot run the sweep. Install the same dgcompact on the scheduler "

@@ -86,6 +86,12 @@ def test_a_run_that_fails_or_misses_a_measure_is_recorded_and_the_rest_go_on(net
     assert (results.summary["result"], results.summary["count"]) == (["most", "half"], [2, 1])
 
 
+def test_an_overflow_is_no_result(divider, simulated):
+    divider.write_text(divider.read_text().replace("print", "let big = 1e308\nprint big"))
+    (outcome,) = simulated(divider).outcomes
+    assert (outcome.status, outcome.values) == ("partial", {"v(out)": 0.5})
+
+
 def test_a_run_that_hangs_is_recorded_and_redone_only_on_request(stalling, command, rows, tmp_path):
     flags = "--vary k=1:4:1 --timeout 3 -j 1"
     result = command(stalling, flags)
@@ -207,6 +213,11 @@ def test_a_missing_simulator_stops_the_sweep_and_fails_no_run(
     monkeypatch.setenv("DGCOMPACT_NGSPICE", str(tmp_path / "absent"))
     assert "no ngspice program" in command(divider, "--vary supply=1,2").stderr
     assert len((tmp_path / "out/journal.jsonl").read_text().splitlines()) == 1
+
+
+def test_an_ngspice_without_osdi_stops_the_sweep_with_the_remedy(command, monkeypatch, ngspice39):
+    monkeypatch.setenv("DGCOMPACT_NGSPICE", str(ngspice39))
+    assert "error: This ngspice has no OSDI" in command("vt", "--vary tsi=4n,5n").stderr
 
 
 def test_the_ngspice_program_gives_what_the_library_gives(simulated, monkeypatch):

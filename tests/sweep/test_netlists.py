@@ -98,6 +98,13 @@ def test_each_instance_gets_the_mismatch_that_is_listed_on_top_of_the_common_dra
         assert currents(results, sample - 1) == pytest.approx(expected, rel=1e-4)
 
 
+def test_a_second_gate_that_is_not_on_the_card_is_shifted_from_the_first(netlist, simulated):
+    file = netlist("t\n.model a dgasym phig=4.3\nv1 d 0 0.5\nn1 d d 0 d a\n.op\n")
+    results = simulated(file, settings=["phig2+=0.1", "phig+=0.1"])
+    expected = evaluate(Device("dgasym", phig=4.4, phig2=4.5), vg=0.5, vd=0.5, temp=300.15).id
+    assert -results.values["i(v1)"].item() == pytest.approx(float(expected), rel=2e-3)
+
+
 def test_the_netlist_that_show_prints_gives_the_same_in_plain_ngspice(netlist, command, tmp_path):
     shown = command(netlist(NESTED), "--vary x1.tsi=4n,5n --show 2").stdout
     (tmp_path / "run.cir").write_text(shown)
