@@ -18,6 +18,8 @@ from dgcompact.model.program import Condition, Expr, Program
 from dgcompact.model.sym_averages import channel_averages
 from dgcompact.model.tangents import Tangents
 
+# Doping alone makes j . drops - E negative, so the sheets must never fill before the core does.
+_LATENESS, _BROKEN_DOWN = 10.0, 0.1  # V m^2/C; C/m^2
 _LEAST_SHARE = 0.02  # of the core's charge; only fields far past breakdown get down to it
 
 
@@ -40,6 +42,9 @@ def _empty_film(m: Program, live: Tangents) -> None:
     with m.when(m.nbody > 0):
         hump = doping.energy(live, "empty_hump", doping.film_constants(m), 0, field / m.q_film)
         live.let(shift.name, shift + m.phit * hump - m.body_shift)
+    with m.when(sp.Eq(m.ngate, 0)):
+        late = _LATENESS * field**4 / sp.sqrt(field**2 + _BROKEN_DOWN**2) ** 3
+        live.let(shift.name, shift + late, "keeps the current positive far past breakdown")
 
 
 def _images(m: Program, live: Tangents, end: str) -> tuple[list[Expr], list[Expr]]:
@@ -148,6 +153,12 @@ def _corrected(m: Program, end: str, direction: str, images: list[Expr]) -> Expr
     return m[f"rest_{end}_by_{direction}"] - lost
 
 
+def _tilt_work(m: Program, end: str, charge: Expr, image: Expr) -> Expr:
+    """What the tilt left over adds to W: first order, and never as much as W itself."""
+    work = m.let(f"tilt_work_{end}", m[f"tilt_left_{end}"] * (image / charge - m[f"share_{end}"]))
+    return charge * work / (1 + (2 * work / (m.phit + charge / m.c_gates)) ** 2)
+
+
 def after_core(m: Program) -> None:
     """Turn the core's charges and integral into the device's."""
     m.section("Body doping and poly depletion: charges and current")
@@ -159,7 +170,7 @@ def after_core(m: Program) -> None:
                 through = m.c_through * (m[f"drive_{end}"] - m[f"drive2_{end}"])
                 image = m.let(f"image_{end}", m[f"qg_{end}"] - through)
                 images = [image, charge - image]
-                rest += m[f"tilt_left_{end}"] * (image - m[f"share_{end}"] * charge)
+                rest += _tilt_work(m, end, charge, image)
                 m.let(f"qg_{end}", m.empty_field + image + _corrected(m, end, "gate", images))
             m.add("integral", sign * rest)
             change = m.let(f"change_{end}", _corrected(m, end, "drive", images))
