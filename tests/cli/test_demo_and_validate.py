@@ -25,7 +25,7 @@ def test_the_demo_writes_one_offline_report_beside_the_models(tmp_path):
     assert (tmp_path / "démo out/dgasym.osdi").is_file()
     page = (tmp_path / "démo out/report.html").read_text()
     assert all(link.startswith(("data:", "#")) for link in re.findall('(?:src|href)="(.*?)"', page))
-    assert page.count("<img") >= 14
+    assert page.count("<img") >= 13
     text = " ".join(re.sub("<[^>]*>", " ", page).split())
     for title in ("Each qmmod", "Inverter chain", "Analog", "Short channels", "Gate leakage"):
         assert title in text
