@@ -38,7 +38,7 @@ def _back_gate_shift(m: Program) -> Expr:
     stiffness = 6 + sp.Piecewise((0, m.qmmod < 1), (9 * sp.sqrt(m.level1) + 30 * m.level1, True))
     offset = m.let("centroid_offset", m.t_film / 2 * tilt / sp.sqrt(tilt**2 + stiffness**2))
     lever = m.let("back_lever", (front + m.t_film / 2 - offset) / (back + m.t_film / 2 + offset))
-    return deficit * lever + shift_at_threshold(m, deficit * (1 + lever), lever)
+    return shift_at_threshold(m, deficit, lever)
 
 
 def outputs(m: Program) -> None:

@@ -179,18 +179,23 @@ def after_core(m: Program) -> None:
             _tied_averages(m)
 
 
-def shift_at_threshold(m: Program, tilt: Expr, lever: Expr) -> Expr:
-    """What the field between the gates adds to gate 1's threshold, to first order.
+def shift_at_threshold(m: Program, deficit: Expr, lever: Expr) -> Expr:
+    """What gate 2, `deficit` below threshold and `lever` times as strong, asks of gate 1.
 
-    `tilt` is gate 1's drive over gate 2's there; gate 2 is `lever` times as strong.
+    Dopants behind a thick oxide make strong fields, so the plain divider gets one Newton step.
     """
-    shift = m.let("stack_shift", 0)
+    shift = m.let("back_shift", deficit * lever)
     with m.when(_wanted(m)):
-        field = m.let("threshold_field", m.c_through * tilt)
+        field = m.let("threshold_field", m.c_through * (deficit + shift))
+        gain = sheets.tilt_gain(m, m, "threshold", field / (2 * m.q_film), m.hump_level)
+        middle = m.let("threshold_middle", -m.phit * gain, "the drive that mid-film needs")
         with m.when(m.nbody > 0):
             constants = doping.film_constants(m)
             hump = doping.energy(m, "threshold_hump", constants, 0, field / m.q_film)
-            m.add(shift.name, (1 + lever) * (m.phit * hump - m.body_shift))
+            m.add(middle.name, m.phit * hump - m.body_shift)
+        half = m.t_film / (2 * m.eps_si)
+        front, back = half + 1 / m.cox_empty, half + 1 / m.cox_empty2
+        m.let(shift.name, middle + field * front + lever * (deficit + middle - field * back))
         with m.when(m.ngate > 0):
             m.add(shift.name, poly_gate.drop(m, field) + lever * poly_gate.drop(m, -field))
     return shift

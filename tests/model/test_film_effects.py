@@ -140,17 +140,20 @@ def test_penetration_matters_under_half_a_nanometre_and_hardly_under_three(tox, 
         in_ngspice(Device(tsi=7e-9, tox=tox, scemod=0, barrier=barrier), 1.56, 0, outputs=["cgg"])
         for barrier in (0, 3.1)
     )
-    assert soft.cgg / hard.cgg - 1 == pytest.approx(gain, rel=0.2)
+    assert soft.cgg / hard.cgg - 1 == pytest.approx(gain, abs=0.01)
+    assert soft.cgg > hard.cgg
 
 
 @both_modules
-def test_vth_follows_the_subthreshold_charge(film):
-    vg2, levels = back_gate(film), []
-    for card in ({}, EFFECTS["doping"], EFFECTS["all"]):
-        dut = device(film, **card)
-        vth = in_ngspice(dut, 0.0, 0.0, vg2=vg2, outputs=["vth"]).vth
-        levels.append(np.log(sheet_charge(dut, vth - 0.15, vg2)) * dut.film().phit)
-    assert levels[1:] == pytest.approx([levels[0]] * 2, abs=0.012)
+@pytest.mark.parametrize("effect", ["doping", "all"])
+def test_vth_is_where_the_solvers_weak_charge_extrapolates_to_cox_phit(film, effect):
+    dut, vg2 = device(film, **EFFECTS[effect]), back_gate(film)
+    section = dut.film()
+    vth = in_ngspice(dut, 0.0, 0.0, vg2=vg2, outputs=["vth"]).vth
+    weak = FilmSolver(section).solve(vth - 0.15, vg2)
+    slope = (weak.cgg if vg2 is None else weak.charge_slopes[0]) / weak.charge
+    threshold = section.phit * section.eps_ox * (1 / section.tox + 1 / section.tox2)
+    assert np.log(threshold / weak.charge) / slope == pytest.approx(0.15, abs=0.015)
 
 
 def test_dopants_add_their_surface_field_to_the_mobility_loss():
