@@ -7,14 +7,16 @@ from dgcompact.errors import DgcompactError
 from dgcompact.files import output_folder, write_bytes
 from dgcompact.model.modules import MODULES
 from dgcompact.resources import shipped
+from dgcompact.spice import behavioural
 from dgcompact.spice.modules import compiled
 
 
 def build(folder: str | Path) -> dict[str, Path]:
     """Write `dgsym` and `dgasym` as .va and .osdi, `cards.lib`, and the testbench netlists.
 
-    Returns the files by name. A card file or netlist that is there already and differs from
-    the shipped one may hold the user's work, so it is first renamed to `NAME.1.bak`.
+    For other tools, also `dgsym.lib` and the folders behavioural/, xschem/ and vacask/.
+    Returns the files by their path in `folder`. A card file or netlist that is there already and
+    differs from the shipped one may hold the user's work, so it is first renamed to `NAME.1.bak`.
     """
     target = output_folder(folder)
     netlists = shipped("netlists")
@@ -28,6 +30,13 @@ def build(folder: str | Path) -> dict[str, Path]:
         for file in sorted(netlists.iterdir())
         if file.suffix in (".lib", ".cir")
     }
+    editable[behavioural.LIBRARY] = behavioural.library().encode()
+    editable |= {f"behavioural/{k}": text.encode() for k, text in behavioural.testbenches().items()}
+    for tool in ("xschem", "vacask"):
+        files = sorted((netlists / tool).iterdir())
+        editable |= {f"{tool}/{file.name}": file.read_bytes() for file in files if file.is_file()}
+    for subfolder in {(target / name).parent for name in editable}:
+        output_folder(subfolder)
     for name, content in editable.items():
         _back_up(target / name, content)
     return {name: write_bytes(target / name, data) for name, data in (generated | editable).items()}

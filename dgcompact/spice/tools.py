@@ -10,7 +10,7 @@ from dgcompact.codegen import compiler
 from dgcompact.errors import DgcompactError
 from dgcompact.spice import batch, ngspice
 from dgcompact.spice.job import Job, prepare
-from dgcompact.spice.messages import INSTALL_NGSPICE
+from dgcompact.spice.messages import INSTALL_NGSPICE, SimulationError
 from dgcompact.spice.result import Result
 
 _PROBE_SOURCE = """`include "disciplines.vams"
@@ -46,6 +46,17 @@ def osdi_available() -> bool:
     except DgcompactError:
         return False
     return True
+
+
+def lacks_osdi() -> bool:
+    """Whether ngspice is there and runs, but cannot load a model that compiles here."""
+    try:
+        require_osdi()
+    except SimulationError:
+        return True
+    except DgcompactError:  # no compiler or no ngspice: the step that needs it will say so
+        return False
+    return False
 
 
 def examine() -> Iterator[Finding]:

@@ -9,7 +9,7 @@ def test_build_writes_the_modules_the_cards_and_the_testbenches(tmp_path):
     files = build(str(tmp_path / "new" / "modèles à"))
     named = {"dgsym.va", "dgsym.osdi", "dgasym.va", "dgasym.osdi", "cards.lib", "ring.cir"}
     assert named <= set(files)
-    assert set(files.values()) == set((tmp_path / "new" / "modèles à").iterdir())
+    assert set(files.values()) == {file for file in tmp_path.rglob("*") if file.is_file()}
     assert "module dgasym" in files["dgasym.va"].read_text()
 
 

@@ -1,0 +1,132 @@
+"""A module printed as a subcircuit of B-sources, for an ngspice that cannot load OSDI."""
+
+import math
+import re
+import textwrap
+from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib.metadata import version
+
+import sympy as sp
+
+from dgcompact.codegen.behavioural_network import Network
+from dgcompact.codegen.behavioural_values import Stage, Values
+from dgcompact.codegen.templates import template
+from dgcompact.model.modules import program
+from dgcompact.model.parameter import Parameter
+from dgcompact.model.program import Check, Condition, Program, given, specialised
+
+# The switches that must stay 0, and what they would turn on.
+LEFT_OUT = {
+    "igmod": "gate tunnelling",
+    "rth": "self-heating",
+    "nbody": "body doping",
+    "ngate": "gate depletion",
+}
+_UNSET = -1e99  # the default of a parameter whose absence matters
+_CHARGE_SCALE = 0.03  # F/m^2, near a gate's own: it turns a charge into about a volt
+_WIDTH = 100
+
+
+def wrap(line: str) -> str:
+    """A statement on as many continuation lines as it needs."""
+    return textwrap.fill(
+        line, _WIDTH, subsequent_indent="+ ", break_long_words=False, break_on_hyphens=False
+    )
+
+
+def assignments(values: Mapping[str, float]) -> str:
+    return " ".join(f"{name}={float(value)!r}".removesuffix(".0") for name, value in values.items())
+
+
+@cache
+def defaults(module: str) -> dict[str, float]:
+    """Every parameter of the subcircuit, as its first line declares it."""
+    model = program(module)
+    exprs = [s.expr for s in model.statements] + [g for s in model.statements for g in s.guards]
+    exprs += [guard for check in model.checks for guard in check.guards]
+    asked = {call.args[0].name for expr in exprs for call in expr.atoms(given)}
+    declared = {"m": 1.0}
+    for name, parameter in model.parameters.items():
+        derived = name in asked or isinstance(parameter.default, sp.Symbol) or parameter.alias
+        declared[name] = _UNSET if derived else float(parameter.default)
+        if parameter.alias:
+            declared[parameter.alias] = _UNSET
+    return declared
+
+
+def _range_check(parameter: Parameter) -> Check:
+    value = sp.Symbol(parameter.name)
+    if parameter.choices:
+        outside = sp.And(*(sp.Ne(value, choice) for choice in parameter.choices))
+    else:
+        limits = ((sp.Lt, parameter.low), (sp.Gt, parameter.high))
+        outside = sp.Or(*(beyond(value, limit) for beyond, limit in limits if math.isfinite(limit)))
+    return Check((outside,), f"{parameter.name} is out of range: use {parameter.range_text}", True)
+
+
+def _two_solves(model: Program) -> Condition:
+    """The mode that solves the film twice, which doubles the library and converges poorly."""
+    return sp.Eq(model.qmmod, 1)
+
+
+def _refusals(model: Program) -> Iterator[Check]:
+    yield Check((model.m <= 0,), "m must be above 0", True)
+    for name, effect in LEFT_OUT.items():
+        message = f"{name} must be 0: only the compiled model has {effect}"
+        yield Check((sp.Ne(model[name], 0),), message, True)
+    yield Check((_two_solves(model),), "qmmod 1 is in the compiled model only: use 0, 2 or 3", True)
+    yield from map(_range_check, model.parameters.values())
+    yield from (check for check in model.checks if check.fatal)
+
+
+def _one_word(message: str) -> str:
+    """ngspice shows a message only as a word of a line that it cannot read."""
+    return re.sub(r"[^\w.-]+", "_", message.lower()).strip("_.")
+
+
+@cache
+def subcircuit(module: str) -> str:
+    """The `.subckt` of `dgsym` or `dgasym`."""
+    model = program(module)
+    off = {model[name]: sp.S.Zero for name in LEFT_OUT} | {_two_solves(model): sp.false}
+    values = Values(model, specialised(model.statements, off))
+    scale = _CHARGE_SCALE * model.l * model.w * model.nfin
+    capacitance = values.define("capacitance", model.m * scale)
+    currents = {nodes: values.define("current", model.m * i) for nodes, i in model.currents.items()}
+    charges = {node: values.define("charge", q / scale) for node, q in model.charges.items()}
+    noises = {n: values.define("noise", sp.sqrt(model.m * n.power)) for n in model.noises}
+    exponents = {n: values.define("exponent", sp.sympify(n.exponent)) for n in model.noises}
+    refusals = {
+        values.define("refused", sp.Piecewise((1, sp.And(*check.guards)), (0, True))): check.message
+        for check in _refusals(model)
+    }
+    # What is left out carries neither current nor noise.
+    currents = {nodes: i for nodes, i in currents.items() if not values.is_zero(i)}
+    noises = {noise: size for noise, size in noises.items() if not values.is_zero(size)}
+
+    derived = [p for p in model.parameters.values() if defaults(module)[p.name] == _UNSET]
+    inputs = {p.name: f"{p.name}_value" for p in derived}
+    probed = [node for node in model.probes.values() if node in model.terminals]
+    probes = {name: f"v(seen_{n})" if n in probed else "0" for name, n in model.probes.items()}
+    wanted = [*currents.values(), *charges.values(), *noises.values(), *exponents.values()]
+    network = Network(values, [capacitance, *wanted, *refusals], inputs, probes)
+    return template("subcircuit.lib.j2").render(
+        model=model,
+        version=version("dgcompact"),
+        left_out=LEFT_OUT,
+        defaults=assignments(defaults(module)),
+        derived=[(p, inputs.get(str(p.default), p.default)) for p in derived],
+        unset=_UNSET / 2,
+        refusals=[
+            (network.text(value), value.stage is Stage.CARD, _one_word(message))
+            for value, message in refusals.items()
+        ],
+        currents={nodes: network.voltage(value) for nodes, value in currents.items()},
+        charges={node: network.voltage(value) for node, value in charges.items()},
+        noises=[(n, network.voltage(size), exponents[n].name) for n, size in noises.items()],
+        capacitance=capacitance.name,
+        network=network,
+        probed=probed,
+        wrap=wrap,
+    )

@@ -1,0 +1,134 @@
+"""A program in single-assignment form, which is all that a netlist can hold."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+
+import sympy as sp
+
+from dgcompact.model.program import AMBIENT, Condition, Expr, Program, Statement
+
+
+class Stage(IntEnum):
+    """The most changeable thing that a value depends on."""
+
+    CARD = 0
+    TEMPERATURE = 1
+    BIAS = 2
+
+
+@dataclass(eq=False)
+class Value:
+    """One assignment. It means something only where each of its `guards` is true."""
+
+    variable: str
+    name: str  # the variable, numbered to be unique
+    expr: Expr
+    reads: dict[Expr, "Value"]  # every symbol of `expr` that is no input of the model
+    guards: tuple["Value", ...]
+    stage: Stage
+    joins: bool = False  # it picks among the assignments of different branches
+
+
+class Values:
+    """Gives each assignment a name of its own, and joins the branches where they are read."""
+
+    def __init__(self, model: Program, statements: Iterable[Statement]) -> None:
+        self.model = model
+        self._inputs = {sp.Symbol(name): Stage.BIAS for name in model.probes}
+        self._inputs[AMBIENT] = Stage.TEMPERATURE
+        self._all: list[Value] = []
+        self._counts: Counter[str] = Counter()
+        self._history: dict[Expr, list[Value]] = {}
+        self._shared: dict[object, Value] = {}
+        for s in statements:
+            value = self.define(s.target.name, s.expr, s.guards)
+            self._history.setdefault(s.target, []).append(value)
+
+    def define(self, variable: str, expr: Expr, conditions: Iterable[Condition] = ()) -> Value:
+        """The value of `expr` after the statements so far."""
+        guards: tuple[Value, ...] = ()
+        for condition in conditions:
+            reads = self._reads(condition, guards)
+            key = (condition, *reads.values())
+            if key not in self._shared:
+                self._shared[key] = self._add("if", _indicator(condition), reads, ())
+            guards += (self._shared[key],)
+        return self._add(variable, expr, self._reads(expr, guards), guards)
+
+    def part(self, whole: Value, expr: Expr) -> Value:
+        """A subexpression of `whole` as a value of its own."""
+        reads = {
+            symbol: read for symbol, read in whole.reads.items() if symbol in expr.free_symbols
+        }
+        return self._add(whole.variable, expr, reads, whole.guards)
+
+    def stage(self, expr: Expr, reads: Mapping[Expr, Value]) -> Stage:
+        stages = (
+            reads[symbol].stage if symbol in reads else self._inputs.get(symbol, Stage.CARD)
+            for symbol in expr.free_symbols
+        )
+        return max(stages, default=Stage.CARD)
+
+    def is_zero(self, value: Value) -> bool:
+        """Whether it is 0 on every card, as far as the constants that it reads can show."""
+        known = {symbol: read.expr for symbol, read in value.reads.items() if read.expr == 0}
+        return bool(value.expr.xreplace(known) == 0)
+
+    def needed(self, wanted: Iterable[Value]) -> list[Value]:
+        """`wanted` and all that it depends on, each after what it reads."""
+        live = set(wanted)
+        for value in reversed(self._all):
+            if value in live:
+                live.update(value.reads.values(), value.guards)
+        return [value for value in self._all if value in live]
+
+    def _add(
+        self, variable: str, expr: Expr, reads: dict[Expr, Value], guards: tuple[Value, ...]
+    ) -> Value:
+        self._counts[variable.lower()] += 1
+        name = f"{variable.lower()}_{self._counts[variable.lower()]}"
+        self._all.append(Value(variable, name, expr, reads, guards, self.stage(expr, reads)))
+        return self._all[-1]
+
+    def _reads(self, expr: Expr, guards: tuple[Value, ...]) -> dict[Expr, Value]:
+        symbols = sorted(expr.free_symbols & self._history.keys(), key=str)
+        return {symbol: self._latest(symbol, guards) for symbol in symbols}
+
+    def _latest(self, symbol: Expr, guards: tuple[Value, ...]) -> Value:
+        """What a variable holds for a reader under `guards`: its last assignment that ran."""
+        candidates = []
+        for value in reversed(self._history[symbol]):
+            candidates.append(value)
+            if set(value.guards) <= set(guards):
+                break
+        if set(candidates[0].guards) <= set(guards):
+            return candidates[0]
+        assumed = tuple(g for g in guards if any(g in value.guards for value in candidates))
+        key = (assumed, *candidates)
+        if key not in self._shared:
+            self._shared[key] = self._join(candidates, assumed)
+        return self._shared[key]
+
+    def _join(self, candidates: list[Value], assumed: tuple[Value, ...]) -> Value:
+        reads: dict[Expr, Value] = {}
+
+        def read(value: Value) -> Expr:
+            reads[sp.Symbol(value.name)] = value
+            return sp.Symbol(value.name)
+
+        arms = [
+            (read(value), sp.And(*(read(g) > 0 for g in value.guards if g not in assumed)))
+            for value in candidates
+        ]
+        if arms[-1][1] != sp.true:
+            arms.append((sp.S.Zero, sp.true))  # as in Verilog-A, where no branch assigns it
+        choice = sp.Piecewise(*arms, evaluate=False)
+        joined = self._add(candidates[0].variable, choice, reads, assumed)
+        joined.joins = True
+        return joined
+
+
+def _indicator(condition: Condition) -> Expr:
+    return sp.Piecewise((1, condition), (0, True), evaluate=False)

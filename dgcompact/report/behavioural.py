@@ -1,0 +1,96 @@
+"""The demo where ngspice has no OSDI: the behavioural library against the solver, and a chain."""
+
+from pathlib import Path
+
+import numpy as np
+
+from dgcompact.arrays import Array
+from dgcompact.codegen.behavioural import assignments
+from dgcompact.device import ROOM_TEMPERATURE, Device
+from dgcompact.physics.constants import ZERO_CELSIUS
+from dgcompact.report import accuracy
+from dgcompact.report.accuracy import percent
+from dgcompact.report.page import Code, Headlines, Note, Plot, Section
+from dgcompact.report.plots import label, panels
+from dgcompact.spice.behavioural import LIBRARY
+from dgcompact.spice.messages import INSTALL_NGSPICE
+from dgcompact.spice.ngspice import simulate
+from dgcompact.spice.waveforms import delay
+from dgcompact.validation.comparison import DRAINS, Case, Comparison, Curves, solver_curves
+
+NOTICE = (
+    f"This ngspice cannot load compiled models (OSDI), so the demo uses {LIBRARY}, the behavioural "
+    "form of dgsym. It gives the same currents, but is far slower, so this is a short demo, "
+    f"without dgasym. For the whole of it: {INSTALL_NGSPICE}"
+)
+_FREQUENCY = 1e9  # Hz; the model is quasi-static, so any serves
+_PS = 1e12
+_VDD = 0.8
+_CHAIN = f"""* A step through four inverters
+.include {LIBRARY}
+.subckt inverter in out supply
+xn out in 0 0 nch l=20n w=40n nfin=2
+xp out in supply supply pch l=20n w=40n nfin=2
+.ends
+vsupply supply 0 {_VDD}
+vin in 0 pwl(0 0 1p 0 6p {_VDD})
+x1 in s1 supply inverter
+x2 s1 s2 supply inverter
+x3 s2 s3 supply inverter
+x4 s3 s4 supply inverter
+.tran 0.25p 22p
+.print tran v(s1) v(s3)
+.end
+"""
+
+
+def against_the_solver(folder: Path) -> Section:
+    """One film. `folder` holds the library."""
+    case = Case(Device("dgsym", tsi=5e-9, tox=1e-9, scemod=0))
+    reference = solver_curves(case)
+    found = Comparison(case, reference, _curves(case.device, reference.vg, folder))
+    errors = [
+        (percent(found.current_error), "largest error in drain current"),
+        (percent(found.cgg_error), "largest error in Cgg"),
+    ]
+    caption = "n-channel, (100), 1 nm oxide, mid-gap gates, L = W = 1 µm, 300 K."
+    figure = accuracy.curves_figure({"tsi = 5 nm": found})
+    return Section(
+        "Behavioural dgsym against the solver",
+        [Note(NOTICE), Headlines(errors), Plot(figure, caption)],
+    )
+
+
+def _curves(device: Device, vg: Array, folder: Path) -> Curves:
+    """One device for each drain voltage: a subcircuit is slow to read, so the gate is stepped."""
+    lines = ["curves", f".include {LIBRARY}", f".temp {ROOM_TEMPERATURE - ZERO_CELSIUS}"]
+    lines += [".options reltol=1e-5 abstol=1e-22", "vg g 0 0", "vac g0 g dc 0 ac 1"]
+    for index, drain in enumerate((0, *DRAINS)):
+        gate = "g" if index else "g0"
+        lines.append(f"vd{index} d{index} 0 {drain}")
+        lines.append(f"x{index} d{index} {gate} 0 0 dgsym {assignments(device.settings)}")
+    small_signal = f"ac lin 1 {_FREQUENCY:g} {_FREQUENCY:g}"
+    commands = [line for gate in vg for line in (f"alter vg {gate}", "op", small_signal)]
+    analyses = simulate("\n".join(lines), commands, folder=folder).analyses
+    current = [[-op[f"i(vd{i + 1})"][0] for op in analyses[::2]] for i in range(len(DRAINS))]
+    admittance = np.array([-ac["i(vac)"][0] for ac in analyses[1::2]])
+    return Curves(vg, np.array(current), admittance.imag / (2 * np.pi * _FREQUENCY))
+
+
+def chain(folder: Path) -> Section:
+    """The cards nch and pch in an inverter chain."""
+    result = simulate(_CHAIN, folder=folder)
+    stage = delay(result["time"], result["s1"], result["s3"], _VDD / 2) / 2
+    figure, (axes,) = panels(1)
+    for node in ("in", "s1", "s2", "s3", "s4"):
+        axes.plot(_PS * result["time"], result[node], linewidth=1.2, label=node)
+    label(axes, "time (ps)", "voltage (V)", "Inverter chain")
+    return Section(
+        "Inverter chain",
+        [
+            Headlines([(f"{_PS * stage:.2f} ps", "delay of a stage")]),
+            Plot(figure, "The FinFET cards nch and pch at L = 20 nm, simulated by ngspice."),
+            "This netlist runs beside the report, and behavioural/ holds more testbenches:",
+            Code(_CHAIN),
+        ],
+    )
