@@ -17,8 +17,6 @@ AXES = ("vg", "vg2", "vd")
 GATE, GATE2, DRAIN = range(3)
 _LONGEST_CURVE = 400  # points; a finer sweep is thinned evenly
 _FEWEST_USABLE = 3
-# How sharply a flat top must start to be clipping: an output curve also flattens by itself.
-_CORNER = {GATE: 5, GATE2: 5, DRAIN: 30}
 _GATE_CURRENT_MARGIN = 10  # times its floor, which a gate current must reach to be fitted
 
 
@@ -81,13 +79,12 @@ class Screen:
 
     def _sweeps(self) -> list[Rows]:
         rows = self._at_one_body_bias()
-        found = [rows[run] for run in sweeps.split(self._voltages[rows], self._table.block[rows])]
+        runs = sweeps.split(self._voltages[rows], self._table.block[rows])
+        found = [rows[run] for run in runs]
         current = self._columns.get("id", np.zeros(len(self._voltages)))
         ramps = sweeps.ramps(found, self._voltages, current)
         self._left_out["of a bias ramp"] = sum(len(found[index]) - 1 for index in ramps)
-        covered = {tuple(point) for run in found for point in self._voltages[run].tolist()}
-        strays = sum(tuple(point) not in covered for point in self._voltages[rows].tolist())
-        self._left_out["outside any sweep"] = strays
+        self._left_out["outside any sweep"] = len(sweeps.strays(self._voltages[rows], runs))
         kept = [run for index, run in enumerate(found) if index not in ramps]
         if any(len(run) > _LONGEST_CURVE for run in kept):
             self.notes.append(f"Long sweeps were thinned to {_LONGEST_CURVE} points.")
@@ -138,10 +135,10 @@ class Screen:
             biased = np.abs(curve.voltages[:, DRAIN]) > SAME_VOLTS / 4
             curve = self._without(curve, ~biased, "with no drain bias").take(biased)
             if len(curve.values) >= _FEWEST_USABLE:
-                top = screening.clipped(curve.values, _CORNER[curve.axis])
-                curves.append(self._without(curve, top, "clipped by compliance"))
+                curves.append(curve)
         if not curves:
             return []
+        curves = self._unclipped(curves)
         signs = [np.sign(curve.voltages[:, DRAIN]) for curve in curves]
         offsets = [screening.offset_floor(c.x, c.values) for c in curves if c.axis != DRAIN]
         floor = max(
@@ -154,6 +151,20 @@ class Screen:
         ]
         self._note_double_sweeps(curves)
         return curves
+
+    def _unclipped(self, curves: list[Curve]) -> list[Curve]:
+        tops = [float(np.abs(curve.values).max()) for curve in curves]
+        # The two directions of a double sweep share their top without any limit.
+        by_bias = {
+            np.round(c.voltages.mean(axis=0), 2).tobytes(): t
+            for c, t in zip(curves, tops, strict=True)
+        }
+        return [
+            self._without(curve, screening.clipped(curve.values), "clipped by compliance")
+            if curve.axis != DRAIN or screening.looks_like_a_limit(top, list(by_bias.values()))
+            else curve
+            for curve, top in zip(curves, tops, strict=True)
+        ]
 
     def _note_double_sweeps(self, curves: list[Curve]) -> None:
         shifts = []

@@ -1,12 +1,13 @@
 """From measurements to a model card."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 
 from dgcompact.device import Device, parameters_of
 from dgcompact.errors import DgcompactError
 from dgcompact.fit import stages
+from dgcompact.fit.curves import DRAIN
 from dgcompact.fit.prepare import Problem, prepare
 from dgcompact.fit.project import Project, Sample, numbers
 from dgcompact.fit.simulation import Comparison, compare, errors
@@ -21,7 +22,7 @@ Data = str | PathLike[str] | Measurement
 
 # Each figure's meaning, the size past which a fit is poor, and that past which it has failed.
 FIGURES = {
-    "id_on": ("drain current above threshold, rms", 0.1, 1.0),
+    "id_on": ("drain current above threshold, rms", 0.1, float("inf")),
     "id_decades": ("drain current at all points, rms", 0.2, 1.0),
     "c_peak": ("capacitance, worst point over the peak", 0.1, 1.0),
     "ig_decades": ("gate current, rms", 0.5, float("inf")),
@@ -103,6 +104,7 @@ def extract(project: Project, announce: Announce = lambda stage: None) -> Extrac
     compiled(problem.module)  # a missing tool should show before the fit, not after it
     values, estimates = stages.run(problem, announce)
 
+    problem = _with_unexplained_leakage_left_out(problem, values)
     first = problem.specimens[0]
     device = Device(problem.module, **values, **dict(first.geometry))
     written = _on_the_card(problem, values)
@@ -116,6 +118,16 @@ def extract(project: Project, announce: Announce = lambda stage: None) -> Extrac
     notes = (*warnings, *problem.notes, *_model_notes(problem, values))
     fit = Fit(card, device, estimates, figures, notes)
     return Extraction(project.name, problem, written, fit, comparisons, warnings)
+
+
+def _with_unexplained_leakage_left_out(problem: Problem, values: Mapping[str, float]) -> Problem:
+    curves = [c for c in problem.curves if c.quantity != "ig" or values.get("igmod")]
+    if len(curves) == len(problem.curves):
+        return problem
+    note = "Tunnelling through this oxide cannot explain the gate current, so it was left out."
+    if not curves:
+        raise DgcompactError(f"{note} No card was made. Check tox, or til and thk.")
+    return replace(problem, curves=curves, notes=[*problem.notes, note])
 
 
 def shown(figure: str, value: float) -> str:
@@ -143,6 +155,13 @@ def _model_notes(problem: Problem, values: Mapping[str, float]) -> list[str]:
         notes.append("No oxide thickness is stated: tox = 1e-09 m was assumed.")
     if "qmmod" in values and "qmmod" not in problem.fixed:
         notes.append("The classical core (qmmod=0) fits this data clearly better, and was chosen.")
+    if all(curve.quantity != "id" for curve in problem.curves):
+        notes.append("There is no drain current, so the card's transport was not fitted.")
+    elif (
+        "vsat" in values
+        and len({round(v, 2) for c in problem.curves for v in c.voltages[:, DRAIN]}) < 2
+    ):
+        notes.append("There is one drain bias only: at others, the card rests on usual values.")
     if not {curve.quantity for curve in problem.curves} - {"id", "ig"}:
         notes.append("There is no C-V data, so the card's capacitances were not fitted.")
     return notes

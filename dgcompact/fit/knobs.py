@@ -13,12 +13,14 @@ from dgcompact.fit.curves import DRAIN, GATE, GATE2, Curve
 from dgcompact.fit.least_squares import Knob
 from dgcompact.fit.prepare import Problem
 from dgcompact.fit.signs import CAPACITANCES
+from dgcompact.physics.constants import EPS0, EPSR_SIO2
 from dgcompact.physics.gate_stack import HFO2, SIO2
 
 Stages = dict[str, list[Knob]]
 
 _DISTINCT_VOLTS = 0.05
 _DISTINCT_KELVIN = 5.0
+_USUAL_TRAPS = 0.1  # of the oxide's capacitance
 
 
 def _ratio(name: str, usual: float, factor: float, low: float, high: float) -> Knob:
@@ -90,7 +92,7 @@ def _transport(problem: Problem, currents: list[Curve]) -> Stages:
 def _refinements(problem: Problem, currents: list[Curve]) -> list[Knob]:
     """What real fins add to the ideal film. The usual values are those of the fins tried."""
     knobs = [
-        Knob("cit", 0, 2e-3, 0, 1),
+        Knob("cit", 0, _USUAL_TRAPS * EPS0 * EPSR_SIO2 / problem.fixed.get("tox", 1e-9), 0, 1),
         Knob("ud", 0, 2, 0, 20, start=1),
         _ratio("nscr", 1e16, 3, 1e13, 1e18),
         Knob("noff", 0, 1, 0, 4),
@@ -138,7 +140,9 @@ def stages(problem: Problem, drain_leaks: bool) -> Stages:
     quantities = {curve.quantity for curve in problem.curves}
     currents = [curve for curve in problem.curves if curve.quantity == "id"]
     has_cv = bool(quantities & set(CAPACITANCES))
-    found = {"electrostatics": _electrostatics(problem, currents, has_cv)}
+    found = (
+        {"electrostatics": _electrostatics(problem, currents, has_cv)} if currents or has_cv else {}
+    )
     if currents:
         found |= _transport(problem, currents)
     found["refinements"] = _refinements(problem, currents) if currents else []
@@ -149,7 +153,8 @@ def stages(problem: Problem, drain_leaks: bool) -> Stages:
             shortest = _shortest(problem)
             found["refinements"].append(Knob("dlc", 0, shortest / 10, -shortest, 0.45 * shortest))
     if "ig" in quantities and problem.fixed.get("igmod", 1):
-        found["gate leakage"] = _tunnelling(problem)
+        alone = [] if "electrostatics" in found else [Knob("phig", 4.61, 0.3, 2, 8)]
+        found["gate leakage"] = _tunnelling(problem) + alone
     if drain_leaks:
         found["drain leakage"] = [
             _ratio("agidl", 1e-11, 1e3, 1e-30, 1),
@@ -165,7 +170,7 @@ def stages(problem: Problem, drain_leaks: bool) -> Stages:
         homes = [stage for stage, knobs in found.items() if name in (k.name for k in knobs)]
         tunnels = "gate leakage" in found and known[name].group in ("Gate stack", "Gate tunnelling")
         home = next((stage for stage in homes if stage != "refinements"), None)
-        home = home or ("gate leakage" if tunnels else "freed")
+        home = home or ("gate leakage" if tunnels or quantities == {"ig"} else "freed")
         found = {stage: [k for k in knobs if k.name != name] for stage, knobs in found.items()}
         found[home] = [*found.get(home, []), _freed(problem.module, name, start)]
     return found

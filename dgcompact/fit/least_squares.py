@@ -19,6 +19,7 @@ _SETTLED = 1e-3  # the share of the cost that two steps must gain for a third to
 _FIRST_DAMPING, _DAMPING_FACTOR, _RETRIES = 10.0, 5.0, 12
 _FEWEST_INDEPENDENT = 12  # points
 _FIRST_INDEPENDENT = 60  # points, before any residuals are known
+_LEAST_TRUST = 0.7  # a poor fit must not leave the priors to decide, which would keep it poor
 _LEAST_SCATTER = 1e-3  # units of misfit: exact data must not give an infinite weight
 
 
@@ -82,7 +83,7 @@ def solve(
     return Solution(
         card_at(best),
         float(np.mean((misfit[: -len(knobs)] / trust) ** 2)),
-        borne_out,
+        max(borne_out, _LEAST_TRUST * math.sqrt(_FEWEST_INDEPENDENT / len(misfit))),
         {k.name: math.sqrt(abs(v)) for k, v in zip(knobs, np.diag(covariance), strict=True)},
         {
             knob.name: bound

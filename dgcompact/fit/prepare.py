@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from dgcompact.device import Device, parameters_of
 from dgcompact.errors import DgcompactError
-from dgcompact.fit.curves import Curve, Screen, Specimen
+from dgcompact.fit.curves import DRAIN, GATE, GATE2, Curve, Screen, Specimen
 from dgcompact.fit.project import GEOMETRY, Project, Sample
 from dgcompact.fit.signs import Columns, against_source, in_n_frame, polarity_of
+from dgcompact.fit.sweeps import SAME_VOLTS
+from dgcompact.measurements.table import Measurement
 from dgcompact.model.series import TEMPERATURE_RANGE
 from dgcompact.physics.constants import ZERO_CELSIUS
 
@@ -18,6 +21,7 @@ _SECOND_GATE = {"tox2", "phig2"}
 _USUAL_WIDTH = 1e-6  # m; 2-D simulators give currents for this much
 _FEWEST_DECADES = 0.5  # by which a transistor's gate moves its current, at the least
 _MOST_CURVES = 2000
+_LEAST_RISE = 0.7  # self-heating may lower a current at a higher drain bias, but not to this share
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ def prepare(project: Project) -> Problem:
     tables = [sample.table for sample in project.samples]
     known = {name: value for name, value in project.known.items() if name != "temp"}
     free = [name.lower() for name in project.free]
-    two_gates = any("vg2" in table.columns for table in tables) or _SECOND_GATE & {*known, *free}
+    two_gates = any(map(_drives_gates_apart, tables)) or _SECOND_GATE & {*known, *free}
     module = "dgasym" if two_gates else "dgsym"
     known = dict(Device(module, **known).settings)
     polarity = int(known.get("polarity") or polarity_of(tables))
@@ -65,7 +69,10 @@ def prepare(project: Project) -> Problem:
         note if len(files) == len(tables) else f"{', '.join(files)}: {note}"
         for note, files in remarks.items()
     ]
+    if known.get("igmod") == 0:
+        curves = [curve for curve in curves if curve.quantity != "ig"]
     _check(curves, notes)
+    _check_drain_order(curves)
 
     fixed = {"polarity": float(polarity)} | {k: v for k, v in known.items() if k not in GEOMETRY}
     nominal = min((c.specimen.temp for c in curves), key=lambda t: abs(t - SIMULATOR_TEMPERATURE))
@@ -73,6 +80,11 @@ def prepare(project: Project) -> Problem:
     first = Device(module, **fixed, **dict(curves[0].specimen.geometry))
     starts = {name: _start_of(first, name) for name in free}
     return Problem(module, {k: v for k, v in fixed.items() if k not in free}, starts, curves, notes)
+
+
+def _drives_gates_apart(table: Measurement) -> bool:
+    gate = table.columns["vg"]
+    return bool(np.abs(table.columns.get("vg2", gate) - gate).max() > SAME_VOLTS)
 
 
 def _start_of(device: Device, name: str) -> float:
@@ -90,6 +102,8 @@ def _screened(
 ) -> tuple[list[Curve], list[str]]:
     table = sample.table
     specimen, notes = _specimen(sample, {**known, **sample.settings})
+    for name in sample.settings.keys() - {*GEOMETRY, "temp"}:
+        raise DgcompactError(f"{name} belongs to the card, so it cannot differ between devices.")
     Device(module, **dict(specimen.geometry))
     columns, signs = in_n_frame(against_source(table), polarity)
     if module == "dgasym" and "vg2" not in columns:
@@ -139,11 +153,9 @@ def _specimen(sample: Sample, stated: Mapping[str, float]) -> tuple[Specimen, li
 
 
 def _check(curves: list[Curve], notes: list[str]) -> None:
-    if all(curve.quantity == "ig" for curve in curves):
+    if not curves:
         account = "".join(f"\n  {note}" for note in notes)
-        raise DgcompactError(
-            f"There is no sweep of drain current or gate capacitance to fit.{account}"
-        )
+        raise DgcompactError(f"There is no sweep of a current or a capacitance to fit.{account}")
     if len(curves) > _MOST_CURVES:
         raise DgcompactError(f"There are {len(curves)} curves; fit at most {_MOST_CURVES}.")
     sizes = [np.abs(curve.values) for curve in curves if curve.quantity == "id"]
@@ -152,3 +164,21 @@ def _check(curves: list[Curve], notes: list[str]) -> None:
             f"{curves[0].file}: the drain current hardly changes over the sweep, so there is no "
             "threshold to fit. Give a sweep that turns the device on and off."
         )
+
+
+def _check_drain_order(curves: list[Curve]) -> None:
+    """Transfer curves that end at the same gate voltages must not fall as the drain bias rises."""
+    tops: dict[object, list[tuple[float, float, str]]] = {}
+    for curve in (c.take(c.used) for c in curves if c.quantity == "id" and c.axis == GATE):
+        top = np.argmax(curve.x)
+        gates = tuple(np.round(curve.voltages[top, [GATE, GATE2]], 1))
+        point = abs(curve.voltages[top, DRAIN]), abs(curve.values[top]), curve.file
+        tops.setdefault((curve.specimen, gates), []).append(point)
+    for points in tops.values():
+        for (low, more, file), (high, less, other) in pairwise(sorted(points)):
+            if high > low + SAME_VOLTS and less < _LEAST_RISE * more:
+                raise DgcompactError(
+                    f"{' and '.join(dict.fromkeys([file, other]))}: the on-current is {more:.3g} A "
+                    f"at |Vds| = {low:g} V but only {less:.3g} A at {high:g} V. Check whether the "
+                    "drain biases are mislabelled. Describe different devices in a --project."
+                )

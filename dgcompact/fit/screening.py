@@ -16,6 +16,7 @@ _LEVEL_RATIO, _LEVEL_VOLTS = 1.2, 0.15  # a current that stays this level for so
 _FAR_OFF = 1e-3  # of the curve's largest current: an offset is looked for below this
 _AT_LIMIT = 0.98  # instruments clip a little under the stated limit
 _CLIP_SPREAD, _FEWEST_CLIPPED = 2e-3, 3
+_CORNER = 5  # the slope falls by this factor where clipping starts
 _ACCUMULATION = 0.1  # of the peak: a rise of this much on the off side is the body's charge
 
 
@@ -59,8 +60,15 @@ def at_stated_limit(current: Array, limit: float | None) -> Mask:
     return np.abs(current) >= _AT_LIMIT * abs(limit or np.inf)
 
 
-def clipped(current: Array, corner: float) -> Mask:
-    """The flat top of a sweep, if the slope falls by the factor `corner` on reaching it."""
+def looks_like_a_limit(top: float, tops: list[float]) -> bool:
+    """An output curve also flattens by itself: a limit is the highest top, and round or shared."""
+    highest = [other for other in tops if other >= (1 - _CLIP_SPREAD) * max(tops)]
+    is_round = abs(float(f"{top:.0e}") - top) < _CLIP_SPREAD * top
+    return top >= (1 - _CLIP_SPREAD) * max(tops) and (is_round or len(highest) > 1)
+
+
+def clipped(current: Array) -> Mask:
+    """The flat top of a sweep, if it starts at a corner."""
     size = np.abs(current)
     top = size >= (1 - _CLIP_SPREAD) * size.max()
     rising = size if size[-1] >= size[0] else size[::-1]
@@ -70,7 +78,7 @@ def clipped(current: Array, corner: float) -> Mask:
     approach = rising[-count - 1] - rising[-count - 2]
     # The first point of the top may be a true reading that only comes close to the limit.
     drift = np.ptp(rising[-count + 1 :]) / np.sqrt(count - 2)
-    return top & (approach > corner * drift)
+    return top & (approach > _CORNER * drift)
 
 
 def accumulated(gate: Array, capacitance: Array) -> Mask:

@@ -24,6 +24,7 @@ _LOW_DRAIN = 2.0  # times the smallest drain bias of a transfer curve, or
 _LINEAR_VOLTS = 0.11  # this, whichever is larger
 _CLEARLY_BETTER = 0.8  # a rival to the plain model must cut the cost to this share
 _EXACT = 0.01  # a cost of 0.1% rms, which no rival is tried against
+_NOT_TUNNELLING = 5  # a gate current that the model misses by this factor has another cause
 _REWEIGHINGS = 2
 _DIGITS = 6
 
@@ -130,9 +131,11 @@ class _Run:
             # The plain model has bent its multipliers to make up for what it lacks.
             fresh = extras + self._named("dvt0", "dvt1", "cdsc", "pclm")
             changes = {k.name: k.start or k.usual for k in fresh}
-            self._rival(changes, self._of(*_MAIN, "refinements"), objective, cost)
+            cost = self._rival(changes, self._of(*_MAIN, "refinements"), objective, cost)
         if self.card is plain:
             del self._knobs["refinements"]
+        elif choose_core and "qmmod" not in self.card:
+            self._rival({"qmmod": 0.0}, self._of(*_MAIN, "refinements"), objective, cost)
 
     def _rival(self, changes: Card, knobs: list[Knob], objective: Objective, cost: float) -> float:
         """Fit a changed card, and keep it if it is clearly better. Returns the cost that stands."""
@@ -147,6 +150,7 @@ class _Run:
         if "gate leakage" not in self._knobs:
             return
         self._announce("gate leakage")
+        without = dict(self.card)
         self._begin("gate leakage")
         self.card["igmod"] = 1.0
         upper = [batch.values >= np.median(batch.values) for batch in self._gates]
@@ -155,6 +159,10 @@ class _Run:
                 self._module, self.card, self._gates, upper, "igmult"
             )
         self._fit(self._of("gate leakage"), self._objective(self._gates + self._hidden("ig")))
+        misses = [b.predict(self._module, self.card) / b.values for b in self._gates]
+        if not 1 / _NOT_TUNNELLING < np.median(np.concatenate(misses)) < _NOT_TUNNELLING:
+            self.card = without
+            del self._knobs["gate leakage"]
 
     def drain_leakage(self) -> None:
         if knobs := self._of("drain leakage"):
@@ -180,7 +188,7 @@ class _Run:
 
     def _settle(self, knobs: list[Knob], objective: Objective) -> None:
         """Fit with the weight that the residuals bear out, then hold what the data leaves open."""
-        if not knobs:
+        if not (knobs and objective):
             return
         solution = solve(objective, knobs, self.card, None, _STAGE_STEPS)
         for _ in range(_REWEIGHINGS):
@@ -218,8 +226,9 @@ def _rounded(value: float) -> float:
 def run(problem: Problem, announce: Announce) -> tuple[Card, dict[str, Estimate]]:
     """The card's values, and the estimates of those that were not given."""
     fit = _Run(problem, announce)
-    fit.channel()
-    fit.together(choose_core="qmmod" not in problem.fixed)
+    if any(curve.quantity != "ig" for curve in problem.curves):
+        fit.channel()
+        fit.together(choose_core="qmmod" not in problem.fixed)
     fit.gate_leakage()
     fit.drain_leakage()
     fit.finish()

@@ -18,18 +18,34 @@ _RAMP_CURRENT = 0.02  # of the block's largest: a ramp runs with the device off
 def split(voltages: Array, block: Rows) -> list[Rows]:
     """The rows of each run in which the same terminals move the same way.
 
-    `voltages` is [row, terminal]. Rows in no useful order are sorted first.
+    `voltages` is [row, terminal]. Rows that make no run as they stand are sorted.
     """
     sweeps = []
     order = np.argsort(block, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
         sweeps += _runs(voltages, rows)
-    if 2 * sum(map(len, sweeps)) >= len(block):
-        return sweeps
-    levels = np.round(voltages / SAME_VOLTS)
-    swept = int(np.argmax([len(np.unique(column)) for column in levels.T]))
-    held = [column for column in levels.T if not np.array_equal(column, levels[:, swept])]
-    return _runs(voltages, np.lexsort([voltages[:, swept], *held]))
+    for _ in range(voltages.shape[1]):
+        rest = strays(voltages, sweeps)
+        if len(rest) < _FEWEST_POINTS:
+            break
+        sorted_out = [_along(axis, voltages, rest) for axis in range(voltages.shape[1])]
+        sweeps += max(sorted_out, key=lambda runs: sum(len(run) - 1 for run in runs))
+    return sweeps
+
+
+def strays(voltages: Array, sweeps: list[Rows]) -> Rows:
+    """The rows at a bias that no sweep visits."""
+    _, bias = np.unique(voltages, axis=0, return_inverse=True)
+    visited = bias[np.concatenate([np.empty(0, np.intp), *sweeps])]
+    return np.flatnonzero(~np.isin(bias, visited))
+
+
+def _along(axis: int, voltages: Array, rows: Rows) -> list[Rows]:
+    """The sweeps of one terminal that rows in any order hold."""
+    levels = np.round(voltages[rows] / SAME_VOLTS)
+    held = [column for column in levels.T if not np.array_equal(column, levels[:, axis])]
+    runs = _runs(voltages, rows[np.lexsort([voltages[rows, axis], *held])])
+    return [run for run in runs if np.ptp(voltages[run, axis]) > SAME_VOLTS]
 
 
 def _runs(voltages: Array, rows: Rows) -> list[Rows]:
@@ -41,8 +57,9 @@ def _runs(voltages: Array, rows: Rows) -> list[Rows]:
     runs, start = [], 0
     for _, group in groupby(headings.tolist()):
         count = len(list(group))
-        if count + 1 >= _FEWEST_POINTS:
-            runs.append(rows[start : start + count + 1])
+        run = rows[start : start + count + 1]
+        if len(run) >= _FEWEST_POINTS:
+            runs.append(run)
         start += count
     return runs
 

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from dgcompact.model.program import Program
+from dgcompact.model.program import Expr, Program
 from dgcompact.physics.constants import Q
 
 
@@ -42,4 +42,9 @@ def mobility(m: Program) -> None:
             m.add("field", m.q_body / m.eps_si, "the dopants' field at a surface")
         m.add("slowdown", field * (m.ua + m.ub * field))
     with m.when(m.ud > 0):
-        m.add("slowdown", m.ud / (1 + m.q_mean / (Q * m.nscr)), "the carriers screen fixed charges")
+        m.let("slowdown", m.slowdown * m.let("coulomb", coulomb_loss(m, m.q_mean)))
+
+
+def coulomb_loss(m: Program, charge: Expr) -> Expr:
+    """The factor by which fixed charges slow the carriers, which screen them."""
+    return 1 + m.ud / (1 + charge / (Q * m.nscr))

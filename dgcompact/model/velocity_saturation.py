@@ -7,6 +7,7 @@ It rises with both terminal voltages by construction, and never asks which end i
 
 import sympy as sp
 
+from dgcompact.model.mobility import coulomb_loss
 from dgcompact.model.program import Expr, Program, given
 
 # For n = 2 and for n = 1. They match the law integrated along the channel, and a device between
@@ -49,7 +50,10 @@ def velocity_saturation(m: Program) -> None:
             "the thermal charge leaves diffusion alone: only the field saturates",
         )
         speed = m.let("speed", inverse * m.integral / fuller, "the field over the critical one")
-        stretch = m.channel_slowdown  # Ec L follows the effective mobility and length
+        stretch = m.let("stretch", m.channel_slowdown, "Ec L follows the mobility and the length")
+        with m.when(m.ud > 0):
+            at_source = coulomb_loss(m, fuller - thermal)
+            m.let("stretch", stretch * at_source / m.coulomb, "which keeps gds positive")
         pinch = m.let(
             "pinch",
             degeneration
