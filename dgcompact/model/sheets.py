@@ -14,9 +14,10 @@ from dgcompact.model.smooth import LOWEST_EXPONENT
 from dgcompact.model.tangents import Scope
 
 _THIN_FILM = 2.13  # thickness over the sheets' depth
-_DEPTH, _MASS_POWER, _CLASSICAL_DEPTH = 1.64e-9, 0.36, 0.25e-9  # m, at unit mass; a thick film
-_PRESSING, _PRESSING_POWER = 5e-3, 0.4  # C/m^2 of dopants that bring the sheets nearer
-_LAG, _LAG_BY_HUMP, _LAG_BY_LEVEL, _LAG_ONSET = 0.776, -0.225, 0.25, 1.47  # of ln(charge)
+_DEPTH, _MASS_POWER, _CLASSICAL_DEPTH = 2.06e-9, 0.1, 0.3e-9  # m, at unit mass; a thick film
+_PRESSING, _PRESSING_POWER = 5e-3, 0.44  # C/m^2 of dopants that bring the sheets nearer
+_LAG, _LAG_BY_HUMP, _LAG_BY_LEVEL, _LAG_ONSET = 0.43, -0.22, 0.91, 1.37  # of ln(charge)
+_EARLY_BY_HUMP = 0.135  # kT; carriers soon slide off a tall hump
 _RIGIDITY = (1.19, 0.58, 5.5)  # in powers of the root of the lowest level
 _SPREAD, _SPREAD_LOST, _AIRY = 0.77, 1.18, 1.5  # states and energy that a field costs
 _EXPONENTIAL_BELOW, _LINEAR_ABOVE = -18, 37  # where ln(1 + exp(y)) is exp(y), and y
@@ -31,6 +32,7 @@ def prepare(m: Program) -> None:
     depth = m.let("sheet_depth", 1 / sp.sqrt((_THIN_FILM / m.t_film) ** 2 + 1 / thick**2))
     pressed, thickness, _ = doping.features(m.hump, m.hump_level, 0)
     m.let("sheet_lag", _LAG * sp.exp(_LAG_BY_HUMP * pressed + _LAG_BY_LEVEL * thickness))
+    m.let("sheet_threshold", m.threshold_drive - _EARLY_BY_HUMP * (1 + pressed) * m.phit)
     between = m.let("c_between", m.eps_si / (m.t_film - 2 * depth))
     for gate in m.gates:
         g = gate.suffix

@@ -50,9 +50,9 @@ def _empty_film(m: Program, live: Tangents) -> None:
 def _images(m: Program, live: Tangents, end: str) -> tuple[list[Expr], list[Expr]]:
     """The charge that the carriers draw onto each metal gate, and each gate's capacitance."""
     if len(m.gates) == 1:
-        (sheet,) = sheets.charges(m, live, end, [m[f"drive_{end}"] - m.threshold_drive])
+        (sheet,) = sheets.charges(m, live, end, [m[f"drive_{end}"] - m.sheet_threshold])
         return [sheet], [m.c_sheet * sheet / (sheet + m.c_sheet * m.phit)]
-    threshold = m.threshold_drive + m.sheet_shift
+    threshold = m.sheet_threshold + m.sheet_shift
     overdrives = [
         m[f"drive{gate.suffix}_{end}"] - m[f"empty_drop{gate.suffix}"] - threshold
         for gate in m.gates

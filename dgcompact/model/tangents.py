@@ -19,6 +19,17 @@ class Inline:
         return expr
 
 
+def _partial(expr: Expr, n: int) -> Expr:
+    """The derivative of one operation by its argument number n."""
+    if expr.is_Add:
+        return sp.S.One
+    if expr.is_Mul:
+        return sp.Mul(*expr.args[:n], *expr.args[n + 1 :])
+    if expr.is_Pow:
+        return expr * sp.log(expr.base) if n else expr.exp * expr.base ** (expr.exp - 1)
+    return expr.fdiff(n + 1)
+
+
 class Tangents:
     """Assigns `x_by_<direction>` with every `x`, by the chain rule.
 
@@ -30,8 +41,16 @@ class Tangents:
         self._known = {direction: dict(known) for direction, known in seeds.items()}
 
     def by(self, direction: str, expr: Expr) -> Expr:
-        known = self._known[direction]
-        return sp.Add(*(expr.diff(x) * known[x] for x in expr.free_symbols & known.keys()))
+        """The derivative in one walk; sympy's `diff` for each symbol would slow every start."""
+        if expr.is_Atom:
+            return sp.sympify(self._known[direction].get(expr, 0))
+        if expr.is_Piecewise:
+            return sp.Piecewise(*((self.by(direction, value), when) for value, when in expr.args))
+        terms = []
+        for n, part in enumerate(expr.args):
+            if (slope := self.by(direction, part)) != 0:
+                terms.append(_partial(expr, n) * slope)
+        return sp.Add(*terms)
 
     def declare(self, variable: Expr, direction: str, slope: Expr) -> None:
         """Give the derivative of a variable that was assigned outside this scope."""
