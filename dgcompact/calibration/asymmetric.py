@@ -10,6 +10,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
 
 from dgcompact.arrays import Array
@@ -47,9 +48,10 @@ _THICK_OXIDE = 25e-9  # m
 _THICK_OXIDE_CHARGE = 0.012  # C/m^2; it takes 9 V to put this on a thick oxide's gate
 _WORKING_CHARGE, _FAR_CHARGE = 0.036, 0.075  # C/m^2: in one channel; in the film
 _WORKING_OFFSET = 2.2  # V between two 1 nm oxides
-_ERROR_WEIGHTS = np.array([1.0, 0.7, 0.75, 0.75, 0.75])  # in the order of `_Problem.errors`
+_ERROR_WEIGHTS = np.array([1.0, 0.7, 0.75, 0.75, 0.75])  # in the order of `Problem.errors`
 _SYMMETRIC_WEIGHTS = np.array([3.0, 1.0, 2.0, 1.0, 1.0])
 _GOAL = 2e-3  # weighted errors above it count for more in the last stage
+_SMOOTHING = 3e-7  # the price of curvature in a series, which matters where films are few
 _CONVEXITY_WEIGHT = 0.03
 # (q, y) at which convexity is enforced: they reach far past oxide breakdown.
 _GUARDED = np.reshape(
@@ -91,11 +93,11 @@ def _tied_capacitance(film: tuple[Array, Array, Array], total: Array, excess: Ar
 
 
 @dataclass
-class _Problem:
+class Problem:
     """The samples of one band set, side by side. Coefficients come as [coefficient, film]."""
 
     rows: Array
-    owner: Array  # the film of each sample
+    owner: NDArray[np.intp]  # the film of each sample
     oxide: Array  # the thin oxide's capacitance, in the film's units
     weights: Array
 
@@ -146,7 +148,6 @@ def _weights(film: Film, rows: Array) -> Array:
         [q * unit > _FAR_CHARGE, q * unit * (1 + lean) / 2 > _WORKING_CHARGE], [0.04, 0.2], 1.0
     )
     place *= max(np.exp(-2 * outside), 0.15) * np.where(offset > _WORKING_OFFSET, 0.5, 1)
-    place *= np.where(q < 1e-3, 2, 1)  # one sample stands for all the decades below threshold
     weights = np.outer(_ERROR_WEIGHTS, place)
     weights[:, offset == 0] *= _SYMMETRIC_WEIGHTS[:, None]
     on_gate1 = x + q * (1 + lean) / 2
@@ -156,15 +157,15 @@ def _weights(film: Film, rows: Array) -> Array:
     return weights
 
 
-def problem_of(samples: dict[Film, Array]) -> _Problem:
+def problem_of(samples: dict[Film, Array]) -> Problem:
     owner = np.repeat(np.arange(len(samples)), [rows.shape[1] for rows in samples.values()])
     oxide = np.array([film.eps_ox / OXIDE * film.phit / charge_unit(film) for film in samples])
     weights = np.hstack([_weights(film, rows) for film, rows in samples.items()])
-    return _Problem(np.hstack(list(samples.values())), owner, oxide[owner], weights)
+    return Problem(np.hstack(list(samples.values())), owner, oxide[owner], weights)
 
 
 def _descend(
-    problem: _Problem, basis: Array, table: Array, start: Array, pull: Array, iterations: int
+    problem: Problem, basis: Array, table: Array, prior: tuple[Array, Array, Array], iterations: int
 ) -> Array:
     """Levenberg-Marquardt with geodesic acceleration (Transtrum and Sethna 2012).
 
@@ -172,6 +173,7 @@ def _descend(
     film; a general library would form a Jacobian twenty times the size.
     """
     count = len(COEFFICIENTS)
+    start, pull, roughness = prior
     spans = np.searchsorted(problem.owner, np.arange(1, len(basis)))
 
     def by_film(table: Array, near: Array | None = None) -> tuple[list[Array], Array]:
@@ -183,6 +185,9 @@ def _descend(
     def gradient(slopes: list[Array], values: list[Array]) -> Array:
         return np.ravel(np.transpose([j @ v for j, v in zip(slopes, values, strict=True)]) @ basis)
 
+    def cost(misses: list[Array], table: Array) -> float:
+        return float(sum(miss @ miss for miss in misses) + np.sum(roughness * table**2))
+
     damping = 1e-3
     for _ in range(iterations):
         misses, y = by_film(table)
@@ -191,14 +196,17 @@ def _descend(
         slopes = [(np.array(n) - miss) / _NUDGE for n, miss in zip(nudged, misses, strict=True)]
         blocks = np.array([j @ j.T for j in slopes])
         normal = np.einsum("fab,fi,fj->aibj", blocks, basis, basis, optimize=True)
-        normal = normal.reshape(table.size, table.size)
+        normal = normal.reshape(table.size, table.size) + np.diag(roughness.ravel())
+        uphill = gradient(slopes, misses) + np.ravel(roughness * table)
         for _ in range(12):
             factor = cho_factor(normal + damping * np.diag(np.diag(normal)))
-            step = -cho_solve(factor, gradient(slopes, misses)).reshape(table.shape)
+            step = -cho_solve(factor, uphill).reshape(table.shape)
             probed = zip(by_film(table + _PROBE * step)[0], misses, slopes, basis, strict=True)
             bend = [((p - miss) / _PROBE - step @ b @ j) / _PROBE for p, miss, j, b in probed]
-            step -= cho_solve(factor, gradient(slopes, bend), False, False).reshape(table.shape)
-            if sum(m @ m for m in by_film(table + step)[0]) < sum(m @ m for m in misses):
+            step -= cho_solve(factor, gradient(slopes, bend), check_finite=False).reshape(
+                table.shape
+            )
+            if cost(by_film(table + step)[0], table + step) < cost(misses, table):
                 table, damping = table + step, max(damping / 8, 1e-12)
                 break
             damping *= 4
@@ -219,8 +227,10 @@ def fit(
         kept = across / size[0] + warm / size[1] <= 1  # the corner of high orders adds nothing
         basis = series.basis(tsi, temp, size)[:, kept.ravel()]
         table = np.linalg.lstsq(basis, local.T)[0].T
+        orders = (across**2 + warm**2)[kept]
+        prior = start, np.sqrt(pull * firmness), _SMOOTHING * np.outer(firmness, orders**2)
         with np.errstate(all="ignore"):  # a trial step that overflows is refused
-            table = _descend(problem, basis, table, start, np.sqrt(pull * firmness), iterations)
+            table = _descend(problem, basis, table, prior, iterations)
         local = table @ basis.T
         if size == _STAGES[-1][0]:
             problem.weights *= np.sqrt(np.clip(np.abs(problem.residuals(local)[0]) / _GOAL, 1, 4))

@@ -59,10 +59,28 @@ def test_current_and_capacitance_meet_the_solver_unfitted(case):
         assert in_capacitance < 0.015
 
 
+@pytest.mark.parametrize("band", VALLEYS)
+def test_cold_and_thick_films_keep_their_threshold_in_a_field(band):
+    """Few of the calibration's films lie here, so a series that swung between them would show."""
+    sign, surface = band
+    vg, vg2 = sign * 0.35, sign * np.array([0.2, -0.3, -1.0])
+    for tsi, temp in [(2.6e-9, 80), (6e-9, 77), (17e-9, 92), (31e-9, 140), (45e-9, 200)]:
+        dut = device(tsi=tsi, polarity=sign, surface=surface)
+        result = in_ngspice(dut, vg, 0, vg2=vg2, temp=temp, excite=0)
+        expected = solve(dut, vg, vg2=vg2, temp=temp).charge
+        assert_allclose(result.admittance[0].real / current_scale(dut), expected, rtol=0.05)
+
+
 @pytest.mark.parametrize(
     ("tsi", "temp", "sign", "surface"),
-    [(3e-9, 220, 1, 100), (4.1e-9, 300, 1, 100), (20e-9, 425, 1, 100), (9e-9, 250, 1, 110)]
-    + [(3.2e-9, 240, -1, 100), (13e-9, 330, -1, 110)],
+    [
+        (3e-9, 220, 1, 100),
+        (4.1e-9, 300, 1, 100),
+        (20e-9, 425, 1, 100),
+        (9e-9, 250, 1, 110),
+        (3.2e-9, 240, -1, 100),
+        (13e-9, 330, -1, 110),
+    ],
 )
 def test_equal_tied_gates_give_the_current_of_dgsym(tsi, temp, sign, surface):
     card = {"tsi": tsi, "tox": 1e-9, "polarity": sign, "surface": surface}
