@@ -21,9 +21,9 @@ _FILMS, _CLASSICAL_FILMS = 48, 16
 STEPS = len(VALLEYS) * _FILMS + _CLASSICAL_FILMS
 _HEAVIEST, _DEPLETED = 1e25, 22e-9  # m^-3, m; thicker films get the same hump at most
 _OXIDES = 0.1  # F/m^2; errors in charge are judged under oxides this thin
-_TOLERANCE, _LEAST = 0.03, 2e-3  # of the charge; V
+_TOLERANCE, _LEAST = 0.03, 1.5e-3  # of the charge; V
 _TIED_WEIGHT, _OUTSIDE_WEIGHT, _TILT_WEIGHT = 3.0, 0.3, 0.08
-_RIDGE = 0.2
+_RIDGE = 0.15
 _DIGITS = 4
 
 

@@ -22,13 +22,14 @@ DEGREES = {
     "flat": 3,
     "reach": 2,
     "power": 1,
-    "width": 1,
+    "width": 2,
     "widening": 1,
     "shared": 1,
     "both_sides": 1,
     "one_side": 1,
-    "mixing": 1,
-    "mixing_rise": 1,
+    "knee": 1,
+    "mixing": 2,
+    "mixing_rise": 2,
 }
 
 
@@ -60,6 +61,7 @@ def constants(hump: Expr, rigid: Expr, adjust: Mapping[str, Expr]) -> dict[str, 
         "shared": 0.5,
         "both_sides": 0.1,
         "one_side": 0.05,
+        "knee": 2 * rigid,
     }
     values = {name: value * sp.exp(adjust[name]) for name, value in typical.items()}
     for name in ("mixing", "mixing_rise"):
@@ -82,7 +84,7 @@ def energy(scope: Scope, tag: str, c: Mapping[str, Expr], charge: Expr, field: E
     rest = scope.let(f"{tag}_rest", sp.sqrt(shared**2 + c["width"] ** 2))
     own = charge * (c["both_sides"] + c["one_side"] * sided)
     press = scope.let(f"{tag}_press", 1 + (reach - rest + own) / c["reach"])
-    filled = scope.let(f"{tag}_filled", charge / (charge + 3 * c["width"]))
+    filled = scope.let(f"{tag}_filled", charge / (charge + c["knee"]))
     left = scope.let(f"{tag}_left", c["flat"] * press ** -c["power"])
     return scope.let(tag, left + (1 - sided) * (c["mixing"] + c["mixing_rise"] * filled))
 
