@@ -29,7 +29,7 @@ FIGURES = {
 }
 _POOR_FIT_ADVICE = (
     "Check the geometry, the temperature and each file's biases, and that files of different "
-    "devices are told apart in a --project."
+    "devices are told apart in a --project. A bulk or leaky device may be beyond this model."
 )
 
 

@@ -97,17 +97,16 @@ def _refinements(problem: Problem, currents: list[Curve]) -> list[Knob]:
         _ratio("nscr", 1e16, 3, 1e13, 1e18),
         Knob("noff", 0, 1, 0, 4),
     ]
-    if not _varies(currents, {DRAIN: 1}):
-        return knobs
-    slack = 1 if _shows_knee(currents) else 0.4
+    # Two drain biases fix the ends of the output curve, and its shape must stay a usual one.
+    slack = 1 if _shows_knee(currents) else 0.3
     if problem.fixed.get("vsat", 1):
         knobs += [
-            Knob("psat", 1.6, 0.35 * slack, 0.6, 2),
-            Knob("ptwg", 0.3, 0.5, 0, 100),
+            Knob("psat", 1.65, 0.4 * slack, 0.6, 2),
+            Knob("ptwg", 0.4, 0.5, 0, 100),
             Knob("fsat", 0.7, 0.3, 0, 1),
         ]
     if problem.fixed.get("scemod", 1):
-        knobs += [Knob("eta0", 0.3, 0.5 * slack, 0, 20), Knob("eta1", 0.4, 0.4, 0, 100)]
+        knobs += [Knob("eta0", 0.25, 0.4 * slack, 0, 20), Knob("eta1", 0.4, 0.25, 0, 100)]
     return knobs
 
 

@@ -24,7 +24,8 @@ _LOW_DRAIN = 2.0  # times the smallest drain bias of a transfer curve, or
 _LINEAR_VOLTS = 0.11  # this, whichever is larger
 _CLEARLY_BETTER = 0.8  # a rival to the plain model must cut the cost to this share
 _EXACT = 0.01  # a cost of 0.1% rms, which no rival is tried against
-_NOT_TUNNELLING = 5  # a gate current that the model misses by this factor has another cause
+_NOT_TUNNELLING = 0.8  # decades: a gate current that is missed by this much has another cause
+_NO_CURRENT = 1e-30
 _REWEIGHINGS = 2
 _DIGITS = 6
 
@@ -97,10 +98,8 @@ class _Run:
         free = [knob.name for knob in self._named("phig", "u0")]
         if free:
             self.card |= start.threshold_and_gain(self._module, self.card, self._batches, free)
-        gain, pairs = (
-            self._named("phig", "u0"),
-            list(zip(self._currents, self._channel, strict=True)),
-        )
+        gain = self._named("phig", "u0")
+        pairs = list(zip(self._currents, self._channel, strict=True))
 
         self._announce("electrostatics")
         weak = [mask & (batch.on < _MODERATE) for batch, mask in pairs]
@@ -160,7 +159,7 @@ class _Run:
             )
         self._fit(self._of("gate leakage"), self._objective(self._gates + self._hidden("ig")))
         misses = [b.predict(self._module, self.card) / b.values for b in self._gates]
-        if not 1 / _NOT_TUNNELLING < np.median(np.concatenate(misses)) < _NOT_TUNNELLING:
+        if np.abs(np.log10(np.concatenate(misses) + _NO_CURRENT)).mean() > _NOT_TUNNELLING:
             self.card = without
             del self._knobs["gate leakage"]
 
