@@ -156,7 +156,7 @@ def stages(problem: Problem, drain_leaks: bool) -> Stages:
         found["gate leakage"] = _tunnelling(problem) + alone
     if drain_leaks:
         found["drain leakage"] = [
-            _ratio("agidl", 1e-11, 1e3, 1e-30, 1),
+            _ratio("agidl", 1e-11, 10, 1e-30, 1),
             _ratio("bgidl", 2.3e9, 1.4, 1e6, 1e11),
             Knob("egidl", 0.8, 0.3, -2, 5, start=0.3),
         ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from dgcompact.arrays import Array
 from dgcompact.codegen.numpy_model import NumpyModel
@@ -26,6 +27,7 @@ ON_LEVEL = 2e-3  # of the device's largest current: the passage from off to on
 _LINEAR_VOLTS = 0.2  # below this drain bias, currents are compared in proportion to it
 _POINTS_IN_ALL, _POINTS_A_CURVE = 900, (12, 50)
 _SLOPE_SPAN = 3  # points; a slope over this many is steadier than over one
+_NEIGHBOURS = 5
 _TINY = 1e-40  # A
 _CHARGE_STEP = 1e-4  # V
 # The change in (vg, vg2, vd), against the source, that draws each capacitance's charge on gate 1.
@@ -145,7 +147,8 @@ class Batch:
             return ((model - self.values) / self.tolerance)[chosen], np.empty(0)
         logarithmic = np.log(np.hypot(model, self.noise) / np.hypot(self.values, self.noise))
         if self.ceiling:
-            return np.maximum(logarithmic, 0)[chosen] / self.tolerance[chosen], np.empty(0)
+            excess = np.maximum(np.abs(model) - self.values, 0)
+            return np.arcsinh(excess / self.noise)[chosen], np.empty(0)
         gap = logarithmic if self.quantity == "ig" else model - self.values
         first, last, unit = self._pairs
         slopes = np.arcsinh((gap[last] - gap[first]) / unit)  # a poor start is out by decades
@@ -166,11 +169,17 @@ def batches(curves: Sequence[Curve]) -> list[Batch]:
 def ceilings(curves: Sequence[Curve]) -> list[Batch]:
     """Where a current is under the floor, all that is known is that it is no higher."""
     hidden = [
-        replace(curve, values=np.full(len(curve.x), curve.floor), used=under)
+        replace(curve, values=_upper_bound(curve), used=under)
         for curve in curves
         if curve.floor and (under := np.abs(curve.values) <= curve.floor).any()
     ]
     return [replace(batch, ceiling=True) for batch in batches(hidden)]
+
+
+def _upper_bound(curve: Curve) -> Array:
+    """Neighbouring readings average some of the noise away, and tighten the bound."""
+    local = uniform_filter1d(np.minimum(np.abs(curve.values), curve.floor), _NEIGHBOURS)
+    return np.maximum(local, curve.floor / FLOOR_SIGMAS)
 
 
 def _thinned_together(groups: list[list[Curve]]) -> list[list[Curve]]:
