@@ -93,10 +93,10 @@ def _refinements(problem: Problem, currents: list[Curve]) -> list[Knob]:
     """What real fins add to the ideal film. The usual values are those of the fins tried."""
     knobs = [
         Knob("cit", 0, _USUAL_TRAPS * EPS0 * EPSR_SIO2 / problem.fixed.get("tox", 1e-9), 0, 1),
-        Knob("ud", 0, 2, 0, 20, start=1),
-        _ratio("nscr", 1e16, 3, 1e13, 1e18),
         Knob("noff", 0, 1, 0, 4),
     ]
+    if problem.fixed.get("ud", 1):
+        knobs += [Knob("ud", 0, 2, 0, 20, start=1), _ratio("nscr", 1e16, 3, 1e13, 1e18)]
     # Two drain biases fix the ends of the output curve, and its shape must stay a usual one.
     slack = 1 if _shows_knee(currents) else 0.3
     if problem.fixed.get("vsat", 1):
@@ -146,11 +146,13 @@ def stages(problem: Problem, drain_leaks: bool) -> Stages:
         found |= _transport(problem, currents)
     found["refinements"] = _refinements(problem, currents) if currents else []
     if has_cv:
-        found["capacitance"] = [Knob("cov", 0, 5e-10, 0, 1e-7), Knob("cif", 0, 1e-10, 0, 1e-7)]
-        found["refinements"].append(Knob("covl", 0, 2e-10, 0, 1e-7))
+        found["capacitance"] = [
+            Knob(name, 0, width, 0, 1e-7)
+            for name, width in (("cov", 5e-10), ("covl", 2e-10), ("cif", 1e-10))
+        ]
         if {"tox", "til", "thk"} & problem.fixed.keys():  # or else tox sets the scale
             shortest = _shortest(problem)
-            found["refinements"].append(Knob("dlc", 0, shortest / 10, -shortest, 0.45 * shortest))
+            found["capacitance"].append(Knob("dlc", 0, shortest / 10, -shortest, 0.45 * shortest))
     if "ig" in quantities and problem.fixed.get("igmod", 1):
         alone = [] if "electrostatics" in found else [Knob("phig", 4.61, 0.3, 2, 8)]
         found["gate leakage"] = _tunnelling(problem) + alone

@@ -24,6 +24,8 @@ def split(voltages: Array, block: Rows) -> list[Rows]:
     order = np.argsort(block, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
         sweeps += _runs(voltages, rows)
+    if 2 * sum(map(len, sweeps)) < len(block):
+        sweeps = []  # those came about by chance
     for _ in range(voltages.shape[1]):
         rest = strays(voltages, sweeps)
         if len(rest) < _FEWEST_POINTS:

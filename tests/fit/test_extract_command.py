@@ -14,7 +14,7 @@ from dgcompact.spice.cards import read_card
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests/data/reference/tcad/sym_tsi10_tox1.5_L30.csv"
-FLAGS = "--set l=30n --set w=1u --set tsi=10n --set tox=1.5n --set qmmod=0 --set vsat=0"
+FLAGS = "--set l=30n --set w=1u --set tsi=10n --set tox=1.5n --set qmmod=0 --set vsat=0 --set ud=0"
 
 
 def run(folder, flags, *files):
