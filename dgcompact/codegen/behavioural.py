@@ -14,7 +14,7 @@ from dgcompact.codegen.behavioural_values import Stage, Values
 from dgcompact.codegen.templates import template
 from dgcompact.model.modules import program
 from dgcompact.model.parameter import Parameter
-from dgcompact.model.program import Check, Condition, Program, given, specialised
+from dgcompact.model.program import Check, Program, given, specialised
 
 # The switches that must stay 0, and what they would turn on.
 LEFT_OUT = {
@@ -23,6 +23,7 @@ LEFT_OUT = {
     "nbody": "body doping",
     "ngate": "gate depletion",
 }
+_MODES = (0, 2, 3)  # of qmmod; 1 solves the film twice, and converges poorly in this form
 _UNSET = -1e99  # the default of a parameter whose absence matters
 _CHARGE_SCALE = 0.03  # F/m^2, near a gate's own: it turns a charge into about a volt
 _WIDTH = 100
@@ -65,17 +66,13 @@ def _range_check(parameter: Parameter) -> Check:
     return Check((outside,), f"{parameter.name} is out of range: use {parameter.range_text}", True)
 
 
-def _two_solves(model: Program) -> Condition:
-    """The mode that solves the film twice, which doubles the library and converges poorly."""
-    return sp.Eq(model.qmmod, 1)
-
-
 def _refusals(model: Program) -> Iterator[Check]:
     yield Check((model.m <= 0,), "m must be above 0", True)
     for name, effect in LEFT_OUT.items():
         message = f"{name} must be 0: only the compiled model has {effect}"
         yield Check((sp.Ne(model[name], 0),), message, True)
-    yield Check((_two_solves(model),), "qmmod 1 is in the compiled model only: use 0, 2 or 3", True)
+    message = f"qmmod must be one of {_MODES}: only the compiled model has the others"
+    yield Check(tuple(sp.Ne(model.qmmod, mode) for mode in _MODES), message, True)
     yield from map(_range_check, model.parameters.values())
     yield from (check for check in model.checks if check.fatal)
 
@@ -87,10 +84,12 @@ def _one_word(message: str) -> str:
 
 @cache
 def subcircuit(module: str) -> str:
-    """The `.subckt` of `dgsym` or `dgasym`."""
+    """The `.subckt` of a module."""
     model = program(module)
-    off = {model[name]: sp.S.Zero for name in LEFT_OUT} | {_two_solves(model): sp.false}
-    values = Values(model, specialised(model.statements, off))
+    off = {model[name]: sp.S.Zero for name in LEFT_OUT}
+    modes = [{model.qmmod: sp.Integer(mode)} for mode in _MODES]
+    statements = specialised(model.statements, off)
+    values = Values(model, (s for s in statements if any(specialised([s], k) for k in modes)))
     scale = _CHARGE_SCALE * model.l * model.w * model.nfin
     capacitance = values.define("capacitance", model.m * scale)
     currents = {nodes: values.define("current", model.m * i) for nodes, i in model.currents.items()}
@@ -115,6 +114,7 @@ def subcircuit(module: str) -> str:
         model=model,
         version=version("dgcompact"),
         left_out=LEFT_OUT,
+        modes=_MODES,
         defaults=assignments(defaults(module)),
         derived=[(p, inputs.get(str(p.default), p.default)) for p in derived],
         unset=_UNSET / 2,

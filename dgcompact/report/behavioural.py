@@ -21,7 +21,7 @@ from dgcompact.validation.comparison import DRAINS, Case, Comparison, Curves, so
 NOTICE = (
     f"This ngspice cannot load compiled models (OSDI), so the demo uses {LIBRARY}, the behavioural "
     "form of dgsym. It gives the same currents, but is far slower, so this is a short demo, "
-    f"without dgasym. For the whole of it: {INSTALL_NGSPICE}"
+    f"without dgasym. The whole demo needs a newer ngspice. {INSTALL_NGSPICE}"
 )
 _FREQUENCY = 1e9  # Hz; the model is quasi-static, so any serves
 _PS = 1e12
@@ -33,12 +33,13 @@ xn out in 0 0 nch l=20n w=40n nfin=2
 xp out in supply supply pch l=20n w=40n nfin=2
 .ends
 vsupply supply 0 {_VDD}
-vin in 0 pwl(0 0 1p 0 6p {_VDD})
+vin in 0 pwl(0 0 5p {_VDD})
 x1 in s1 supply inverter
 x2 s1 s2 supply inverter
 x3 s2 s3 supply inverter
 x4 s3 s4 supply inverter
-.tran 0.25p 22p
+cload s4 0 0.1f
+.tran 0.25p 18p
 .print tran v(s1) v(s3)
 .end
 """
@@ -62,19 +63,24 @@ def against_the_solver(folder: Path) -> Section:
 
 
 def _curves(device: Device, vg: Array, folder: Path) -> Curves:
-    """One device for each drain voltage: a subcircuit is slow to read, so the gate is stepped."""
-    lines = ["curves", f".include {LIBRARY}", f".temp {ROOM_TEMPERATURE - ZERO_CELSIUS}"]
-    lines += [".options reltol=1e-5 abstol=1e-22", "vg g 0 0", "vac g0 g dc 0 ac 1"]
-    for index, drain in enumerate((0, *DRAINS)):
-        gate = "g" if index else "g0"
-        lines.append(f"vd{index} d{index} 0 {drain}")
-        lines.append(f"x{index} d{index} {gate} 0 0 dgsym {assignments(device.settings)}")
+    """Few devices with a stepped gate, because every subcircuit takes long to read."""
+    head = ["curves", f".include {LIBRARY}", f".temp {ROOM_TEMPERATURE - ZERO_CELSIUS}"]
+    head.append(".options reltol=1e-5 abstol=1e-22")
+    card = f"dgsym {assignments(device.settings)}"
+
+    table = ", ".join(f"{point}, {gate}" for point, gate in enumerate(vg))
+    lines = [*head, "vpoint point 0 0", f"bg g 0 v=pwl(v(point), {table})"]
+    for index, drain in enumerate(DRAINS):
+        lines += [f"vd{index} d{index} 0 {drain}", f"x{index} d{index} g 0 0 {card}"]
+    swept = simulate("\n".join(lines), [f"dc vpoint 0 {len(vg) - 1} 1"], folder=folder)
+    current = np.array([-swept[f"i(vd{index})"] for index in range(len(DRAINS))])
+
     small_signal = f"ac lin 1 {_FREQUENCY:g} {_FREQUENCY:g}"
-    commands = [line for gate in vg for line in (f"alter vg {gate}", "op", small_signal)]
+    commands = [line for gate in vg for line in (f"alter vg {gate}", small_signal)]
+    lines = [*head, "vg g 0 dc 0 ac 1", f"x1 0 g 0 0 {card}"]
     analyses = simulate("\n".join(lines), commands, folder=folder).analyses
-    current = [[-op[f"i(vd{i + 1})"][0] for op in analyses[::2]] for i in range(len(DRAINS))]
-    admittance = np.array([-ac["i(vac)"][0] for ac in analyses[1::2]])
-    return Curves(vg, np.array(current), admittance.imag / (2 * np.pi * _FREQUENCY))
+    admittance = np.array([-ac["i(vg)"][0] for ac in analyses])
+    return Curves(vg, current, admittance.imag / (2 * np.pi * _FREQUENCY))
 
 
 def chain(folder: Path) -> Section:

@@ -9,7 +9,7 @@ from dgcompact.model.modules import program
 from dgcompact.resources import shipped
 from dgcompact.spice.cards import Card, check_name, read_cards
 
-MODULE = "dgsym"  # the core of dgasym is too long a chain of steps to converge in this form
+MODULE = "dgsym"  # dgasym prints too, but its long core does not converge in circuits
 LIBRARY = f"{MODULE}.lib"
 
 _CARDS = re.compile(r"^\.include cards\.lib$", re.MULTILINE)

@@ -53,5 +53,7 @@ pre_osdi ../dgsym.osdi
 pre_osdi ../dgasym.osdi
 set num_threads=1
 dc vin 0 0.8 0.005
+meas dc vlow find v(out) at=0.1
 meas dc vswitch when v(out)=0.4
+meas dc vhigh find v(out) at=0.7
 .endc"}
