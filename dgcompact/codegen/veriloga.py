@@ -6,14 +6,13 @@ from functools import cache
 from importlib.metadata import version
 from itertools import groupby, pairwise
 
-import jinja2
 import sympy as sp
 
 from dgcompact.codegen.infix import InfixPrinter
+from dgcompact.codegen.templates import template
 from dgcompact.model.modules import program
 from dgcompact.model.parameter import Parameter
 from dgcompact.model.program import Expr, Program, Statement
-from dgcompact.resources import shipped
 
 _WIDTH = 100
 _INDENT = "    "
@@ -102,14 +101,7 @@ def render(model: Program) -> str:
         names = dict.fromkeys(s.target.name for s in statements)
         return "\n".join(_wrap(f"real {', '.join(n for n in names if n not in model.outputs)};", 1))
 
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(shipped("veriloga_templates")),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    return environment.get_template("module.va.j2").render(
+    return template("module.va.j2").render(
         model=model,
         version=version("dgcompact"),
         groups=[

@@ -3,6 +3,7 @@
 import sympy as sp
 
 from dgcompact.model import asym_film, asym_wang
+from dgcompact.model.both_ends import BothEnds
 from dgcompact.model.channel import ENDS
 from dgcompact.model.program import Program
 from dgcompact.model.smooth import LOWEST_EXPONENT
@@ -12,7 +13,7 @@ from dgcompact.physics.constants import Q
 def core(m: Program) -> None:
     """Assign the charges at both ends of the channel and the integral between them."""
     m.section("Classical film between unequal gates (Wang section 4.4)")
-    ends = asym_film.BothEnds(m)
+    ends = BothEnds(m, "cl_")
     film = m.let("cl_cfilm", m.eps_si / m.t_film, "capacitance of the film, F/m^2")
     unit = m.let("cl_unit", film * m.phit, "unit of charge, C/m^2")
     origin = m.let(

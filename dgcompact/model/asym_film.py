@@ -19,6 +19,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from dgcompact.model.both_ends import BothEnds
 from dgcompact.model.program import Expr, Program, freeze
 
 NEWTON_STEPS = 4  # from the guess below, these reach rounding error
@@ -32,29 +33,6 @@ _FLAT_AND_EMPTY = 1e-5  # of q + d^2: where a series' truncation meets the close
 # These shape the first guess only. They minimise its worst error over a random sample of films.
 _SHEET_GROWTH, _SCREEN_CHARGE, _SCREEN_FIELD, _SCREEN_SHARE = 1.4, 4.3, 0.3, 0.4
 _BACK_SPREAD, _BACK_ONSET, _POLE_WEIGHT = 6.0, 0.2, 4.7
-
-
-class BothEnds:
-    """Writes each assignment twice, as cl_<name>_s at the source and cl_<name>_d at the drain."""
-
-    def __init__(self, m: Program) -> None:
-        self._m = m
-        self._symbols: dict[str, dict[Expr, Expr]] = {"s": {}, "d": {}}
-
-    def pair(self, stem: str) -> Expr:
-        """A placeholder for the variables <stem>_s and <stem>_d."""
-        placeholder = sp.Symbol(f"{stem}_end")
-        for end, symbols in self._symbols.items():
-            symbols[placeholder] = sp.Symbol(f"{stem}_{end}")
-        return placeholder
-
-    def at(self, end: str, expr: Expr) -> Expr:
-        return expr.xreplace(self._symbols[end])
-
-    def let(self, name: str, expr: Expr, comment: str = "") -> Expr:
-        self._m.let(f"cl_{name}_s", self.at("s", expr), comment)
-        self._m.let(f"cl_{name}_d", self.at("d", expr))
-        return self.pair(f"cl_{name}")
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from types import SimpleNamespace
 
 import sympy as sp
 
-from dgcompact.model.asym_film import BothEnds
 from dgcompact.model.asym_quantum_film import COEFFICIENTS, constants, energy
 from dgcompact.model.asym_quantum_solve import Stack, guess, improve, newton, typical_film
+from dgcompact.model.both_ends import BothEnds
 from dgcompact.model.channel import ENDS
 from dgcompact.model.program import Expr, Program, freeze
 from dgcompact.model.series import band_key, coefficients, each_band, series
@@ -36,15 +36,6 @@ class _Once:
         return self.m.let(f"{_PREFIX}{name}{self.suffix}", expr, comment)
 
 
-class _Ends(BothEnds):
-    sqrt = staticmethod(sp.sqrt)
-
-    def let(self, name: str, expr: Expr, comment: str = "") -> Expr:
-        for end in ENDS:
-            self._m.let(f"{_PREFIX}{name}_{end}", self.at(end, expr), comment if end == "s" else "")
-        return self.pair(f"{_PREFIX}{name}")
-
-
 def _film(m: Program) -> SimpleNamespace:
     m.section("The film's free energy, calibrated against the Poisson-Schrodinger solver")
     once = _Once(m)
@@ -58,7 +49,7 @@ def core(m: Program) -> None:
     """Assign the charges at both ends of the channel and the integral between them."""
     c = _film(m)
     m.section("Quantum core between unequal gates: potentials in kT/q, charges in fe_unit")
-    once, ends = _Once(m), _Ends(m)
+    once, ends = _Once(m), BothEnds(m, _PREFIX)
     film = once.let("cfilm", 2 * m.eps_si / m.t_film, "capacitance of half the film, F/m^2")
     unit = once.let("unit", film * m.phit)
     oxides = once.let("oxides", (film / m.cox + film / m.cox2) / 2, "mean of the two, over it")

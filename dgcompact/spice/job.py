@@ -12,6 +12,7 @@ _ANALYSIS_CARD = re.compile(
     r"^[ \t]*\.(?:op|dc|ac|tran|noise|tf|pz|sens|disto|sp)\b", re.IGNORECASE | re.MULTILINE
 )
 _CONTROL_BLOCK = re.compile(r"^[ \t]*\.control\b", re.IGNORECASE | re.MULTILINE)
+_LOAD = re.compile(r"""^[ \t]*pre_osdi[ \t]+['"]?(.*?)['"]?[ \t]*$""", re.IGNORECASE | re.MULTILINE)
 _QUIT = re.compile(r"\s*(?:quit|exit)(?:\s+0)?\s*", re.IGNORECASE)
 # ngspice's command language acts on these even between quotes.
 _UNQUOTABLE = re.compile(r"""['"`$!;\\{}\n\r]""")
@@ -46,7 +47,10 @@ def prepare(
 ) -> Job:
     """Check the request. With no commands, the netlist's own analyses are run."""
     text = str(netlist).removeprefix("\ufeff").replace("\r\n", "\n")
-    title, *body = text.split("\n")
+    place = Path(folder or ".").resolve()
+    # The ngspice program crashes on quitting if a netlist that it sourced loaded a model.
+    osdi = [*osdi, *(place / file for file in _LOAD.findall(text))]
+    title, *body = _LOAD.sub("*", text).split("\n")
     # Quitting would discard the results before they are read.
     lines = [title.strip() or "*", *("*" if _QUIT.fullmatch(line) else line for line in body)]
     if not any(line.strip().lower() == ".end" for line in lines):
@@ -58,7 +62,6 @@ def prepare(
     for model in models:
         if not model.is_file():
             raise DgcompactError(f"There is no model {model}. Make it with `dgcompact build`.")
-    place = Path(folder or ".").resolve()
     if not place.is_dir():
         raise DgcompactError(f"There is no folder {place} to simulate in.")
     kept = tuple(step for step in steps if step and not _QUIT.fullmatch(step))

@@ -23,6 +23,7 @@ from dgcompact.spice.waveforms import delay
 
 Placer = Callable[[Any, str, Device, object, object, object, object], None]
 
+_DERIVED = re.compile(r"^\s*(?:let|meas \w+) (\w+)", re.MULTILINE)
 _PRINTED = re.compile(r"^(\w+)\s*=\s*([-+]?\d[\d.]*e[-+]\d+)", re.MULTILINE)
 # The defaults would accept any current under a picoampere, and shunt junctions by 1e-12 S.
 _EXACT = ".options reltol=1e-7 abstol=1e-24 gmin=1e-30"
@@ -41,9 +42,16 @@ class Run:
 
 def run_netlist(folder: Path, name: str) -> Run:
     """Run `<name>.cir` as it stands in a folder that `build` wrote."""
-    result = simulate((folder / f"{name}.cir").read_text(encoding="utf-8"), folder=folder)
+    text = (folder / f"{name}.cir").read_text(encoding="utf-8")
+    result = simulate(text, folder=folder)
     figures = {key: float(value) for key, value in _PRINTED.findall(result.output)}
-    return Run(result.analyses, figures)
+    # A raw file writes a derived current `x` as i(x), which reads back as a source's branch.
+    names = {f"{vector}#branch": vector for vector in _DERIVED.findall(text)}
+    analyses = (
+        Analysis(each.name, ((names.get(k, k), each.quantities[k], v) for k, v in each.items()))
+        for each in result.analyses
+    )
+    return Run(tuple(analyses), figures)
 
 
 def _circuit(title: str, temp: float) -> Any:

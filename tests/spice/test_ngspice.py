@@ -72,6 +72,11 @@ def test_a_netlist_may_bring_its_own_analysis(run, leaky, own):
     assert analysis["i(v1)"][0] == pytest.approx(-1e-3)
 
 
+def test_a_netlist_may_load_its_own_model(run, leaky):
+    netlist = bench("g=2m", f".control\npre_osdi {leaky.name}\nop\n.endc")
+    assert run(netlist, folder=leaky.parent)["i(v1)"][0] == pytest.approx(-2e-3)
+
+
 def test_a_measurement_is_one_number_whatever_its_name(run):
     commands = ["tran 1n 10n", "meas tran error when v(a)=0.5"]
     assert run("t\nv1 a 0 pwl(0 0 10n 1)", commands)["error"] == pytest.approx([5e-9])
