@@ -71,7 +71,7 @@ def in_n_frame(columns: Columns, polarity: int) -> tuple[Columns, list[str]]:
     if gate_sign != polarity:
         notes.append("The voltages were read as Vsg and Vsd of a p-channel device.")
     peak = int(np.nanargmax(np.abs(columns["id"]))) if has_current else 0
-    if has_current and columns["vd"][peak] * gate_sign < 0:
+    if has_current and (gate_sign * columns["vd"]).max() < SAME_VOLTS:
         signed_otherwise = columns["id"][peak] * columns["vd"][peak] < 0
         if polarity == -1 and (signed_otherwise or gate_sign == 1):
             drain_sign = -gate_sign

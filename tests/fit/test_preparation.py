@@ -110,6 +110,21 @@ def test_every_sign_convention_of_a_p_device_gives_the_same_problem(measure):
             assert np.array_equal(ours.values, theirs.values)
 
 
+def test_a_drain_swept_through_zero_keeps_its_sign(measure):
+    vd = np.linspace(-0.5, 0.5, 20)
+    columns = at(PMOS, np.full(20, -0.8), vd)
+    table = changed(measure(PMOS), **columns | {"id": np.abs(columns["id"])})
+    (curve,) = prepared(table).curves
+    assert np.array_equal(curve.x, -vd)
+    assert np.array_equal(curve.values, -columns["id"])
+
+
+def test_a_current_that_falls_as_the_drain_bias_rises_is_refused(measure):
+    table = measure(NMOS, drains=(0.05, 0.9))
+    with pytest.raises(DgcompactError, match="mislabelled"):
+        prepared(changed(table, vd=table.columns["vd"][::-1]))
+
+
 def test_only_a_second_gate_that_moves_by_itself_asks_for_dgasym(measure):
     table = measure(NMOS)
     assert prepared(changed(table, vg2=table.columns["vg"])).module == "dgsym"
