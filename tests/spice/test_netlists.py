@@ -60,6 +60,15 @@ def test_plain_ngspice_runs_it_cleanly_and_prints_the_same_figures(folder, run, 
         assert float(printed[1]) == pytest.approx(value, rel=1e-4, abs=0)
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_the_program_gives_the_report_what_the_library_does(folder, run, monkeypatch, name):
+    library = run(name)
+    monkeypatch.setenv("DGCOMPACT_NGSPICE", "ngspice")
+    program = run_netlist(folder, name)
+    assert program.figures == pytest.approx(library.figures, rel=1e-4, abs=0)
+    assert list(map(set, program.analyses)) == list(map(set, library.analyses))
+
+
 @pytest.mark.parametrize(("vdd", "lg"), [(0.6, "14n"), (0.6, "30n"), (1.2, "14n"), (1.2, "30n")])
 @pytest.mark.parametrize("name", [name for name in NAMES if name != "back_bias"])
 def test_every_figure_is_measured_over_the_range_of_the_cards(folder, run, name, vdd, lg):
