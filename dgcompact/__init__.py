@@ -10,12 +10,22 @@ if TYPE_CHECKING:
     from dgcompact.device import Device
     from dgcompact.errors import DgcompactError
     from dgcompact.evaluation import evaluate
+    from dgcompact.fit.extract import fit_card
     from dgcompact.measurements.read import read_measurement
     from dgcompact.solution import solve
     from dgcompact.spice.build import build
     from dgcompact.spice.placement import place
 
-__all__ = ["Device", "DgcompactError", "build", "evaluate", "place", "read_measurement", "solve"]
+__all__ = [
+    "Device",
+    "DgcompactError",
+    "build",
+    "evaluate",
+    "fit_card",
+    "place",
+    "read_measurement",
+    "solve",
+]
 
 # Imported on first use, so that a command that needs no sympy starts at once.
 _HOMES = {
@@ -23,6 +33,7 @@ _HOMES = {
     "DgcompactError": "errors",
     "build": "spice.build",
     "evaluate": "evaluation",
+    "fit_card": "fit.extract",
     "place": "spice.placement",
     "read_measurement": "measurements.read",
     "solve": "solution",
