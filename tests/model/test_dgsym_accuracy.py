@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import cumulative_trapezoid
 
-from dgcompact import Device, solve
-from dgcompact.analytic import taur
+from dgcompact import Device, evaluate, solve
+from dgcompact.analytic import taur, wang_thickness, wang_work_function
 from dgcompact.solution import current_scale
 from tests.bench import in_ngspice
 
@@ -44,20 +45,19 @@ def test_the_default_core_meets_the_solver_unfitted(tsi, tox, temp, sign, surfac
 @pytest.mark.parametrize(
     ("tsi", "tox", "temp"), [(2e-9, 3e-9, 77), (9e-9, 1e-9, 300), (50e-9, 0.5e-9, 473)]
 )
-def test_the_classical_core_is_eq_3_17(tsi, tox, temp):
-    device = Device(tsi=tsi, tox=tox, qmmod=0, scemod=0)
+@pytest.mark.parametrize(
+    ("qmmod", "paper"), [(0, taur), (1, wang_work_function), (2, wang_thickness)]
+)
+def test_the_papers_modes_are_eqs_3_17_3_23_and_3_29(tsi, tox, temp, qmmod, paper):
+    device = Device(tsi=tsi, tox=tox, qmmod=qmmod, scemod=0)
     vg = VG + 0.6
-    exact = current_scale(device) * taur.drain_current(device.film(temp), vg, VD)
+    exact = current_scale(device) * paper.drain_current(device.film(temp), vg, VD)
     assert worst(in_ngspice(device, vg, VD, temp=temp).id, exact) < 1e-6
 
 
 @pytest.mark.parametrize("qmmod", [0, 3])
 @pytest.mark.parametrize(("vg", "vd"), [(0.5, 0.6), (0.7, 0.1), (1.2, 0.4), (1.2, 1.2)])
 def test_terminal_charges_are_the_ward_dutton_integrals_of_the_solver(qmmod, vg, vd):
-    from scipy.integrate import cumulative_trapezoid
-
-    from dgcompact import evaluate
-
     device = Device(tsi=7.7e-9, tox=1.2e-9, qmmod=qmmod, scemod=0)
     channel = np.linspace(0, vd, 150)
     charge = solve(device, vg - channel, quantum=qmmod > 0).charge
