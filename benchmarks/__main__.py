@@ -58,7 +58,7 @@ def _numpy_row() -> list[object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--repeats", type=int, default=5, help="of each timed run")
+    parser.add_argument("--repeats", type=int, default=3, help="of each timed run")
     repeats = max(1, parser.parse_args().repeats)
     compiled = [[c.label, f"{c.compile(fresh=True)[1]:.1f}"] for pair in PAIRS for c in pair]
     _table("Compile time", ["model", "seconds"], compiled)

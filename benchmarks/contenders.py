@@ -1,7 +1,8 @@
 """The four models, set up alike.
 
 Each has short-channel effects, overlap capacitance and velocity saturation on, and leakage and
-self-heating off. No model has an internal node: the peers run in their fastest resistance mode.
+self-heating off. Ours also get the peers' default series resistance and mobility loss. No model
+has an internal node: the peers run in their fastest resistance mode, and with no quantum terms.
 """
 
 import time
@@ -55,11 +56,11 @@ class Contender:
         return f"n{name} {d} {g} {s} {s}{thermal} {model} {self.instance}"
 
 
-_OURS = "u0=0.02 vsat=8.5e4 cov=1.5e-10 scemod=1"
+_OURS = "u0=0.02 vsat=8.5e4 ua=3e-9 scemod=1"
 _PEERS = "u0=0.02 vsat=8.5e4 epsrsub=11.7 rdsmod=2 igcmod=0 gidlmod=0 shmod=0"
 
 DGSYM = Contender(
-    "dgsym", "dgsym", "dgsym", f"tsi=7n tox=1n {_OURS}",
+    "dgsym", "dgsym", "dgsym", f"tsi=7n tox=1n cov=1.5e-10 rdsw=50u {_OURS}",
     "phig=4.45", "polarity=-1 phig=4.77", "l=30n w=40n nfin=2",
 )  # fmt: skip
 BSIM_CMG = Contender(
@@ -67,8 +68,9 @@ BSIM_CMG = Contender(
     f"geomod=0 eot=1n toxp=1n hfin=40n cgso=1.5e-10 cgdo=1.5e-10 cfs=0 {_PEERS}",
     "type=1 phig=4.45", "type=-1 phig=4.77", "l=30n tfin=7n nfin=2", is_peer=True,
 )  # fmt: skip
+# BSIM-IMG has overlap on its front gate alone; ours shares the same amount between its two.
 DGASYM = Contender(
-    "dgasym", "dgasym", "dgasym", f"tsi=7n tox=1n tox2=20n phig2=4.61 {_OURS}",
+    "dgasym", "dgasym", "dgasym", f"tsi=7n tox=1n tox2=20n phig2=4.61 cov=0.75e-10 rdsw=100u {_OURS}",
     "phig=4.45", "polarity=-1 phig=4.77", "l=40n w=160n",
 )  # fmt: skip
 BSIM_IMG = Contender(
