@@ -70,7 +70,8 @@ BSIM_CMG = Contender(
 )  # fmt: skip
 # BSIM-IMG has overlap on its front gate alone; ours shares the same amount between its two.
 DGASYM = Contender(
-    "dgasym", "dgasym", "dgasym", f"tsi=7n tox=1n tox2=20n phig2=4.61 cov=0.75e-10 rdsw=100u {_OURS}",
+    "dgasym", "dgasym", "dgasym",
+    f"tsi=7n tox=1n tox2=20n phig2=4.61 cov=0.75e-10 rdsw=100u {_OURS}",
     "phig=4.45", "polarity=-1 phig=4.77", "l=40n w=160n",
 )  # fmt: skip
 BSIM_IMG = Contender(
