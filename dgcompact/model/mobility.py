@@ -6,8 +6,7 @@ from dgcompact.model.program import Expr, Program
 from dgcompact.physics.constants import Q
 
 
-def mobility(m: Program) -> None:
-    """Start `beta` and `slowdown`: the current is beta * integral / slowdown."""
+def low_field_mobility(m: Program) -> None:
     m.section("Mobility")
     m.parameter("u0", 0.03, "m^2/(V s)", "Low-field mobility of a thick film", low=1e-6, high=10)
     m.parameter("ua", 0, "m/V", "Mobility loss, linear in the effective field", low=0, high=1e-6)
@@ -28,6 +27,11 @@ def mobility(m: Program) -> None:
         "thickness fluctuations scatter as tsi^-6 (Sakaki 1987)",
     )
     m.let("beta", low_field * m.width / m.l)
+
+
+def mobility_loss(m: Program) -> None:
+    """Start `slowdown`: the current is beta * integral / slowdown."""
+    m.section("Mobility loss")
     m.let("q_middle", (m.q_s + m.q_d) / 2)
     m.let("slowdown", 1)
     with m.when((m.ua > 0) | (m.ub > 0)):

@@ -22,13 +22,13 @@ from dgcompact.model import (
 from dgcompact.model.doping import doping
 from dgcompact.model.gate_leakage import gate_leakage
 from dgcompact.model.gidl import gidl
-from dgcompact.model.mobility import mobility
+from dgcompact.model.mobility import low_field_mobility, mobility_loss
 from dgcompact.model.noise import noise
 from dgcompact.model.overlap import overlap
 from dgcompact.model.program import Gate, Program
 from dgcompact.model.resistance import series_resistance
 from dgcompact.model.subthreshold import below_threshold, linear_dibl
-from dgcompact.model.velocity_saturation import velocity_saturation
+from dgcompact.model.velocity_saturation import critical_field, velocity_saturation
 
 MODULES = ("dgsym", "dgasym")
 
@@ -75,6 +75,8 @@ def program(module: str) -> Program:
     doping(m)
     poly_gate.declare(m)
     operating_point.threshold(m)
+    low_field_mobility(m)
+    critical_field(m)
 
     channel.voltages(m)
     short_channel.declare(m)
@@ -84,7 +86,7 @@ def program(module: str) -> Program:
     below_threshold(m)
     (_tied_core if len(m.gates) == 1 else _independent_core)(m)
 
-    mobility(m)
+    mobility_loss(m)
     short_channel.shorten_the_channel(m)
     self_heating.warm_the_channel(m)
     series_resistance(m)

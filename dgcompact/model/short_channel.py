@@ -29,6 +29,9 @@ _STIFFENING, _STEP_STIFFENING = 0.47, 0.14  # by this, and this share of the las
 _PINCH_OFF = 0.123  # then by this share of the overdrive.
 _CHARGED_END = 0.056  # the overdrive's share in the step
 
+# With velocity saturation, these spread the onset of DIBL so that gds falls without a bump.
+_EARLY_STEP, _EARLY_BELOW = 0.6, 0.6  # a share of the channel's drop; Ec L in volts
+
 _STRONGEST_COUPLING = 0.36  # below 0.45 the barrier cannot rise as fast as the gate lowers it
 _MIXING = 2  # times the coupling squared, which that bound assumes
 _ROUNDING = 12  # V, times the mixing squared: keeps gm positive far below one scale length
@@ -119,7 +122,21 @@ def _steps(m: Program) -> Expr:
         m.add("step_s", (m.eta0 - 1) * (size - m.vds) / 2)
         m.add("step_d", (m.eta0 - 1) * (size + m.vds) / 2)
     knee = m.let("step_knee", _KNEE * m.phit + m.short_rounding)
-    a, b = (m.let(f"step_{e}", last + positive_part(m[f"step_{e}"], knee)) for e in ENDS)
+    rounding = m.let("rounding_squared", knee**2)
+    with m.when(m.vsat > 0):
+        early = m.let(
+            "early_share",
+            _EARLY_STEP * m.inverse_v_critical / (m.inverse_v_critical + 1 / _EARLY_BELOW),
+        )
+        drop = m.let(
+            "channel_drop",
+            positive_part(-m.step_s, knee) - positive_part(-m.step_d, knee),
+            "a saturated channel leaves some of its drop to the junction before it pinches off",
+        )
+        m.add("rounding_squared", (early * drop) ** 2)
+    a, b = (
+        m.let(f"step_{e}", last + positive_part(m[f"step_{e}"], sp.sqrt(rounding))) for e in ENDS
+    )
     return m.let(
         "mean_step",
         sp.sqrt((a + m.mixing * b) * (b + m.mixing * a)),

@@ -18,7 +18,7 @@ _DEGENERATION = (0.6, 0.3)  # the most that source resistance adds to the pinch
 _SIGN_WIDTH = 2  # kT/q
 
 
-def velocity_saturation(m: Program) -> None:
+def critical_field(m: Program) -> None:
     m.section("Velocity saturation")
     m.parameter("vsat", 0, "m/s", "Saturation velocity; 0 turns it off", low=0, high=1e12)
     m.parameter(
@@ -28,11 +28,17 @@ def velocity_saturation(m: Program) -> None:
     m.parameter("fsat", 0, "", "Share of the diffusion current that vsat limits too", low=0, high=1)
     m.let("inverse_v_critical", 0)
     with m.when(m.vsat > 0):
+        velocity = m.let("velocity", m.vsat * m.warming**m.vte)
+        m.let("inverse_v_critical", m.mobility / (velocity * m.l), "1/(Ec L)")
+
+
+def velocity_saturation(m: Program) -> None:
+    m.section("Velocity saturation")
+    velocity, inverse = m.velocity, m.inverse_v_critical
+    with m.when(m.vsat > 0):
         stated = (m.psat, given(m.psat) > 0)
         order = m.let("saturation_order", sp.Piecewise(stated, (2, m.polarity > 0), (1, True)))
         softness = m.let("softness", sp.Min(2 - order, 1), "0 for n = 2, 1 for n = 1")
-        velocity = m.let("velocity", m.vsat * m.warming**m.vte)
-        inverse = m.let("inverse_v_critical", m.mobility / (velocity * m.l), "1/(Ec L)")
         share, multiple, most = (
             sharp + softness * (soft - sharp)
             for sharp, soft in (_LONG_SHARE, _CROSSOVER, _DEGENERATION)

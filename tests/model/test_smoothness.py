@@ -103,6 +103,14 @@ def test_gm_and_gds_are_positive_in_the_operating_range(module, sign, scemod):
         assert (result.gds > (scemod - 1) * 1e-12 * result.gm).all()
 
 
+@pytest.mark.parametrize("module", ["dgsym", "dgasym"])
+@pytest.mark.parametrize("length", [25e-9, 100e-9])
+def test_gds_has_no_bump_where_a_saturated_channel_pinches_off(module, length):
+    device = Device(module, tsi=6e-9, phig=4.41, l=length, vsat=1e5)
+    gds = in_ngspice(device, [[0.7], [1.0]], np.linspace(0.05, 1.2, 40), outputs=["gds"]).gds
+    assert (gds < 1.1 * np.minimum.accumulate(gds, axis=1)).all()
+
+
 @pytest.mark.parametrize(("module", "qmmod"), CORES)
 def test_charges_sum_to_zero_and_are_reciprocal_at_zero_vds(module, qmmod):
     device = realistic(module, qmmod, l=10e-6, cif=0)
