@@ -1,7 +1,5 @@
 """From the terminals to the core's drives, and from the core's results back to the terminals."""
 
-import sympy as sp
-
 from dgcompact.model.program import Program
 
 ENDS = ("s", "d")
@@ -24,26 +22,6 @@ def drives(m: Program) -> None:
         g = gate.suffix
         at_source = m.let(f"drive{g}_s", m[f"drive{g}"] + m[f"lowering{g}"])
         m.let(f"drive{g}_d", at_source - m.vds)
-
-
-def partition_between_gates(m: Program) -> None:
-    """Ward-Dutton averages from the two ends alone, for a core with two gates.
-
-    Position along the channel follows from dy ~ (Q/C + phit) dQ; each gate's charge is taken
-    as linear in Q. Both are exact to first order in Vds, which makes the capacitances reciprocal.
-    """
-    m.section("Ward-Dutton partition")
-    half = m.let("q_half_drop", (m.q_s - m.q_d) / 2)
-    middle = m.let("q_centre", (m.q_s + m.q_d) / 2)
-    tilt = m.let(
-        "tilt",
-        half / (3 * (middle + m.c_gates * m.phit)),
-        "how far the channel's mean leans to the fuller end: 1/3 at pinch-off",
-    )
-    m.let("q_mean", middle + tilt * half)
-    m.let("q_to_drain", m.q_mean / 2 - half * (sp.Rational(1, 6) - sp.Rational(3, 10) * tilt**2))
-    m.let("qg_mean", (m.qg_s + m.qg_d + tilt * (m.qg_s - m.qg_d)) / 2)
-    m.let("qg2_mean", m.q_mean - m.qg_mean)
 
 
 def current(m: Program) -> None:

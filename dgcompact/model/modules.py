@@ -7,6 +7,7 @@ import sympy as sp
 from dgcompact.errors import DgcompactError
 from dgcompact.model import (
     asym_classical,
+    asym_partition,
     asym_quantum,
     channel,
     operating_point,
@@ -52,7 +53,7 @@ def _independent_core(m: Program) -> None:
         asym_quantum.core(m)
     stack_effects.after_core(m)
     penetration.after_core(m)
-    channel.partition_between_gates(m)
+    asym_partition.partition_between_gates(m)
 
 
 @cache
