@@ -6,6 +6,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 
 from dgcompact.errors import DgcompactError
@@ -14,6 +15,7 @@ from dgcompact.spice.statements import CARD_FORMAT, FORMAT_COMMENT, Library, Sta
 
 MODULES = ("dgsym", "dgasym")
 _WIDTH = 80  # of a written line
+_SMALLEST_PLAIN, _LARGEST_PLAIN = 1e-3, 1e4  # a number outside these gets an exponent
 _NAME = re.compile(r"[a-z_][a-z0-9_]{0,99}", re.IGNORECASE | re.ASCII)
 _MODEL = re.compile(r"(?P<name>[^\s(),]+)[\s,]+(?P<module>\w+)(?P<body>.*)")
 _SEPARATORS = re.compile(r"[\s(),]*")
@@ -87,6 +89,10 @@ def check_name(name: str) -> None:
 def _setting(name: str, value: float) -> str:
     if not math.isfinite(value):
         raise DgcompactError(f"Cannot write {name}={value} on a card.")
+    if abs(value) >= _LARGEST_PLAIN or 0 < abs(value) < _SMALLEST_PLAIN:
+        # The digits are those of `repr`, the fewest that read back exactly.
+        mantissa, exponent = f"{Decimal(repr(float(value))).normalize():e}".split("e")
+        return f"{name}={mantissa}e{int(exponent):+03d}"
     return f"{name}={float(value)!r}".removesuffix(".0")
 
 

@@ -142,6 +142,11 @@ def test_a_written_card_reads_back_exactly(tmp_path_factory, values, comment):
     assert read_card(path).parameters == parameters
 
 
+def test_large_and_small_numbers_are_written_with_an_exponent():
+    card = format_card("m", "dgsym", {"a": 4.60638e15, "b": -1e5, "c": 2.2e-4, "d": 200, "e": 0})
+    assert card.endswith("+ a=4.60638e+15 b=-1e+05 c=2.2e-04 d=200 e=0\n")
+
+
 def test_a_comment_stays_a_comment_in_ngspice(leaky):
     card = format_card("m", "leaky", {"g": 0.25}, ["one\nr9 a 0 1", "# blah", "folder\\\\"])
     assert simulate(f"t\nv1 a 0 1\nn1 a 0 m\n{card}", ["op"], [leaky])["i(v1)"][0] == -0.25
