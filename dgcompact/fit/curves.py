@@ -40,6 +40,7 @@ class Curve:
     values: Array
     used: Mask
     floor: float = 0.0
+    unbiased: bool = False  # the floor is noise and no offset, so readings under it still count
 
     @property
     def x(self) -> Array:
@@ -141,10 +142,9 @@ class Screen:
         curves = self._unclipped(curves)
         signs = [np.sign(curve.voltages[:, DRAIN]) for curve in curves]
         offsets = [screening.offset_floor(c.x, c.values) for c in curves if c.axis != DRAIN]
-        floor = max(
-            screening.noise_floor([curve.values for curve in curves], signs),
-            float(np.median([offset for offset in offsets if offset] or 0)),
-        )
+        noise = screening.noise_floor([curve.values for curve in curves], signs)
+        floor = max(noise, float(np.median([offset for offset in offsets if offset] or 0)))
+        curves = [replace(curve, unbiased=floor == noise) for curve in curves]
         curves = [
             self._without(curve, curve.values * sign < 0, "flowing against the drain bias")
             for curve, sign in zip(self._above(floor, curves), signs, strict=True)

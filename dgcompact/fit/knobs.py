@@ -13,6 +13,7 @@ from dgcompact.fit.curves import DRAIN, GATE, GATE2, Curve
 from dgcompact.fit.least_squares import Knob
 from dgcompact.fit.prepare import Problem
 from dgcompact.fit.signs import CAPACITANCES
+from dgcompact.fit.start import Leakage
 from dgcompact.physics.constants import EPS0, EPSR_SIO2
 from dgcompact.physics.gate_stack import HFO2, SIO2
 
@@ -94,19 +95,22 @@ def _refinements(problem: Problem, currents: list[Curve]) -> list[Knob]:
     knobs = [
         Knob("cit", 0, _USUAL_TRAPS * EPS0 * EPSR_SIO2 / problem.fixed.get("tox", 1e-9), 0, 1),
         Knob("noff", 0, 1, 0, 4),
+        Knob("ua", 2e-9, 1.5e-9, 0, 1e-6),
     ]
     if problem.fixed.get("ud", 1):
-        knobs += [Knob("ud", 0, 2, 0, 20, start=1), _ratio("nscr", 1e16, 3, 1e13, 1e18)]
+        knobs += [Knob("ud", 1.5, 0.6, 0, 20), _ratio("nscr", 5e15, 2, 1e13, 1e18)]
     # Two drain biases fix the ends of the output curve, and its shape must stay a usual one.
     slack = 1 if _shows_knee(currents) else 0.3
     if problem.fixed.get("vsat", 1):
         knobs += [
-            Knob("psat", 1.65, 0.4 * slack, 0.6, 2),
-            Knob("ptwg", 0.4, 0.5, 0, 100),
-            Knob("fsat", 0.7, 0.3, 0, 1),
+            Knob("psat", 1.7, 0.4 * slack**2, 0.6, 2),
+            Knob("ptwg", 0.4, 0.3, 0, 100),
+            Knob("fsat", 0.7, 0.3 * slack, 0, 1),
         ]
     if problem.fixed.get("scemod", 1):
-        knobs += [Knob("eta0", 0.25, 0.4 * slack, 0, 20), Knob("eta1", 0.4, 0.25, 0, 100)]
+        knobs += [Knob("eta0", 0.7, 0.5 * slack, 0, 20), Knob("eta1", 0.35, 0.1, 0, 100)]
+        if _varies(currents, {DRAIN: 1}):
+            knobs.append(_ratio("pclm", 0.8, 1.6**slack, 0.01, 10))
     return knobs
 
 
@@ -125,6 +129,16 @@ def _tunnelling(problem: Problem) -> list[Knob]:
     return knobs
 
 
+def _drain_leakage(leakage: Leakage) -> list[Knob]:
+    """Noise would set the slope of a faint leakage, and that decides it at higher drain biases."""
+    slack = 1 if leakage == "clear" else 0.3
+    return [
+        _ratio("agidl", 6e-12, 10**slack, 1e-30, 1),
+        _ratio("bgidl", 2.3e9, 1.2**slack, 1e6, 1e11),
+        Knob("egidl", 0.8, 0.3 * slack, -2, 5, start=0.3),
+    ]
+
+
 def _freed(module: str, name: str, start: float) -> Knob:
     """A parameter that the user frees: the start that they give is its usual value."""
     parameter = parameters_of(module)[name]
@@ -134,7 +148,7 @@ def _freed(module: str, name: str, start: float) -> Knob:
     return Knob(name, start, width, parameter.low, parameter.high)
 
 
-def stages(problem: Problem, drain_leaks: bool) -> Stages:
+def stages(problem: Problem, leakage: Leakage) -> Stages:
     """The knobs of each stage that has data, less those whose value is given."""
     quantities = {curve.quantity for curve in problem.curves}
     currents = [curve for curve in problem.curves if curve.quantity == "id"]
@@ -156,12 +170,8 @@ def stages(problem: Problem, drain_leaks: bool) -> Stages:
     if "ig" in quantities and problem.fixed.get("igmod", 1):
         alone = [] if "electrostatics" in found else [Knob("phig", 4.61, 0.3, 2, 8)]
         found["gate leakage"] = _tunnelling(problem) + alone
-    if drain_leaks:
-        found["drain leakage"] = [
-            _ratio("agidl", 1e-11, 10, 1e-30, 1),
-            _ratio("bgidl", 2.3e9, 1.4, 1e6, 1e11),
-            Knob("egidl", 0.8, 0.3, -2, 5, start=0.3),
-        ]
+    if leakage != "none":
+        found["drain leakage"] = _drain_leakage(leakage)
     known = parameters_of(problem.module)
     found = {
         stage: [knob for knob in knobs if knob.name not in problem.fixed]

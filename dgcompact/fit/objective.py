@@ -85,7 +85,9 @@ class Batch:
 
     curves: Sequence[Curve]
     largest: float  # the device's largest `level`
-    ceiling: bool = False  # the values are a floor that hides the current: the model stays below
+    ceiling: bool = (
+        False  # under the floor: the model stays below the values, or within their noise
+    )
 
     @property
     def quantity(self) -> str:
@@ -147,7 +149,10 @@ class Batch:
             return ((model - self.values) / self.tolerance)[chosen], np.empty(0)
         logarithmic = np.log(np.hypot(model, self.noise) / np.hypot(self.values, self.noise))
         if self.ceiling:
-            excess = np.maximum(np.abs(model) - self.values, 0)
+            unbiased = np.concatenate([np.full(len(c.x), c.unbiased) for c in self.curves])
+            excess = np.where(
+                unbiased, model - self.values, np.maximum(np.abs(model) - self.values, 0)
+            )
             return np.arcsinh(excess / self.noise)[chosen], np.empty(0)
         gap = logarithmic if self.quantity == "ig" else model - self.values
         first, last, unit = self._pairs
@@ -167,9 +172,9 @@ def batches(curves: Sequence[Curve]) -> list[Batch]:
 
 
 def ceilings(curves: Sequence[Curve]) -> list[Batch]:
-    """Where a current is under the floor, all that is known is that it is no higher."""
+    """Where a current is under the floor, it is no higher; mere noise also averages out."""
     hidden = [
-        replace(curve, values=_upper_bound(curve), used=under)
+        replace(curve, values=curve.values if curve.unbiased else _upper_bound(curve), used=under)
         for curve in curves
         if curve.floor and (under := np.abs(curve.values) <= curve.floor).any()
     ]

@@ -10,6 +10,7 @@ from typing import Any
 from dgcompact.errors import DgcompactError
 from dgcompact.measurements.read import read_measurement
 from dgcompact.measurements.table import Measurement
+from dgcompact.measurements.text import decode
 from dgcompact.numbers import parse_number
 
 PROJECT_FORMAT = 1
@@ -56,13 +57,13 @@ def read_project(path: Path) -> Project:
             data = file.read(_LARGEST_PROJECT + 1)
         if len(data) > _LARGEST_PROJECT:
             raise DgcompactError("a project file is at most 1 MB; is this a data file?")
-        return _project(tomllib.loads(data.decode("utf-8-sig")), path.parent)
+        return _project(tomllib.loads(decode(data)), path.parent)
     except OSError as error:
         raise DgcompactError(f"{path}: cannot read it ({error.strerror}).") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise DgcompactError(
-            f"{path} is not TOML in UTF-8: {error}. "
-            'A number with a suffix needs quotes, as in l = "20n".'
+            f"{path} is not TOML: {error}. "
+            'A number with a suffix needs quotes, as in l = "20n", and a path takes / for \\.'
         ) from None
     except DgcompactError as error:
         raise DgcompactError(f"{path}: {error}") from None

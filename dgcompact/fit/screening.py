@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import median_filter
 
 from dgcompact.arrays import Array
 
@@ -9,10 +10,12 @@ Mask = NDArray[np.bool_]
 
 FLOOR_SIGMAS = 3  # the floor stands this many deviations of the noise above zero
 _MEDIAN_OF_NOISE = 0.75  # deviations: the median size of the readings that give noise away
+_DECILE, _DECILE_OF_NOISE = 0.9, 1.645  # this share of normal noise lies within so many deviations
 _ZIGZAG = 1.2  # a reading this many times above or below both neighbours is not the device's
 _FEWEST_SIGNS = 3  # one dip is the valley between leakage and channel current
 _OFF = 1e-2  # of the largest current: noise is looked for below this
 _LEVEL_RATIO, _LEVEL_VOLTS = 1.2, 0.15  # a current that stays this level for so long is an offset
+_VALLEY_DEPTH = 1.5  # an offset does not fall by this factor further along
 _FAR_OFF = 1e-3  # of the curve's largest current: an offset is looked for below this
 _AT_LIMIT = 0.98  # instruments clip a little under the stated limit
 _CLIP_SPREAD, _FEWEST_CLIPPED = 2e-3, 3
@@ -43,7 +46,20 @@ def noise_floor(sweeps: list[Array], signs: list[Array] | None = None) -> float:
     readings = np.concatenate(suspects)
     if len(readings) < _FEWEST_SIGNS:
         return 0.0
-    return float(FLOOR_SIGMAS * np.median(readings) / _MEDIAN_OF_NOISE)
+    sigma = np.median(readings) / _MEDIAN_OF_NOISE
+    if signs is not None:
+        sigma = max(sigma, _reversals(sweeps, signs, _OFF * largest))
+    return float(FLOOR_SIGMAS * sigma)
+
+
+def _reversals(sweeps: list[Array], signs: list[Array], limit: float) -> float:
+    """The deviation of readings that keep changing sign: mains hum is too smooth to zigzag."""
+    flows = [current * sign for current, sign in zip(sweeps, signs, strict=True)]
+    spells = sum(int((np.diff((flow < 0).astype(int)) > 0).sum()) for flow in flows)
+    against = -np.concatenate([flow[(-limit < flow) & (flow < 0)] for flow in flows])
+    if min(spells / len(flows), len(against)) < _FEWEST_SIGNS:
+        return 0.0
+    return float(np.quantile(against, _DECILE) / _DECILE_OF_NOISE)
 
 
 def offset_floor(gate: Array, current: Array) -> float:
@@ -53,7 +69,11 @@ def offset_floor(gate: Array, current: Array) -> float:
     count = max(int(np.searchsorted(gate[order], gate.min() + _LEVEL_VOLTS)), _FEWEST_SIGNS + 1)
     low, high = sorted(float(np.median(half)) for half in np.array_split(size[:count], 2))
     level = high <= _LEVEL_RATIO * low and high < _FAR_OFF * size.max()
-    return FLOOR_SIGMAS * high if level else 0.0
+    # Noise can make leakage look level for a while, but leakage falls on towards the threshold.
+    flow = current[order] * np.sign(current[np.argmax(np.abs(current))])
+    valley = median_filter(flow, count).min()
+    leaks = np.median(flow[:count]) > 0 and 0 <= valley * _VALLEY_DEPTH < low
+    return FLOOR_SIGMAS * high if level and not leaks else 0.0
 
 
 def at_stated_limit(current: Array, limit: float | None) -> Mask:

@@ -56,8 +56,8 @@ class _Run:
         self._gates = [batch for batch in self._batches if batch.quantity == "ig"]
         self._charges = [b for b in self._batches if b.quantity not in ("id", "ig")]
         self._ceilings = ceilings(problem.curves)
-        self._knobs = stages(problem, start.drain_leaks(self._batches))
-        self._channel = [start.in_channel(batch) for batch in self._currents]
+        self._knobs = stages(problem, start.drain_leakage(self._batches, problem.curves))
+        self._channel = [start.in_channel(b) & start.clear_of_floor(b) for b in self._currents]
         self.card = dict(problem.fixed) | problem.free
         self.estimates: dict[str, Estimate] = {}
 
@@ -123,23 +123,31 @@ class _Run:
         objective = self._objective(self._charges, self._channel)
         cost = self._fit(self._of(*_MAIN), objective, _JOINT_STEPS)
         if choose_core:
-            cost = self._rival({"qmmod": 0.0}, self._of(*_MAIN), objective, cost)
+            cost = self._rival([{"qmmod": 0.0}], self._of(*_MAIN), objective, cost)
         plain, extras = self.card, self._of("refinements")
         if extras:
             self._announce("refinements")
             # The plain model has bent its multipliers to make up for what it lacks.
             fresh = extras + self._named("dvt0", "dvt1", "cdsc", "pclm")
             changes = {k.name: k.start or k.usual for k in fresh}
-            cost = self._rival(changes, self._of(*_MAIN, "refinements"), objective, cost)
+            # Coulomb scattering trades against the threshold, and leaves two minima.
+            starts = [changes, changes | {"ud": 0.0}] if "ud" in changes else [changes]
+            cost = self._rival(starts, self._of(*_MAIN, "refinements"), objective, cost)
         if self.card is plain:
             del self._knobs["refinements"]
         elif choose_core and "qmmod" not in self.card:
-            self._rival({"qmmod": 0.0}, self._of(*_MAIN, "refinements"), objective, cost)
+            self._rival([{"qmmod": 0.0}], self._of(*_MAIN, "refinements"), objective, cost)
 
-    def _rival(self, changes: Card, knobs: list[Knob], objective: Objective, cost: float) -> float:
-        """Fit a changed card, and keep it if it is clearly better. Returns the cost that stands."""
+    def _rival(
+        self, starts: Sequence[Card], knobs: list[Knob], objective: Objective, cost: float
+    ) -> float:
+        """Fit changed cards, and keep the best if it is clearly better. Returns the new cost."""
         if knobs and cost > _EXACT:
-            rival = solve(objective, knobs, {**self.card, **changes}, None, _JOINT_STEPS)
+            rivals = [
+                solve(objective, knobs, {**self.card, **changes}, None, _JOINT_STEPS)
+                for changes in starts
+            ]
+            rival = min(rivals, key=lambda solution: solution.cost)
             if rival.cost < _CLEARLY_BETTER * cost:
                 self.card, cost = rival.card, rival.cost
         return cost
@@ -167,12 +175,12 @@ class _Run:
         if knobs := self._of("drain leakage"):
             self._announce("drain leakage")
             self._begin("drain leakage")
-            leaking = [~mask for mask in self._channel]
-            if self._named("agidl"):
+            leaking = [~start.in_channel(batch) for batch in self._currents]
+            if self._named("agidl") and any(mask.any() for mask in leaking):
                 self.card["agidl"] = start.rescaled(
                     self._module, self.card, self._currents, leaking, "agidl"
                 )
-            self._fit(knobs, self._objective(self._hidden("id"), leaking))
+            self._fit(knobs, self._objective(self._hidden("id"), [~m for m in self._channel]))
 
     def finish(self) -> None:
         self._announce("joint fit")

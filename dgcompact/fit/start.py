@@ -1,14 +1,18 @@
 """Starting values from the data: slide and scale the model's curves onto the measured ones."""
 
 from collections.abc import Collection, Sequence
+from typing import Literal
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from dgcompact.arrays import Array
-from dgcompact.fit.curves import DRAIN
+from dgcompact.fit.curves import DRAIN, Curve
 from dgcompact.fit.objective import Batch, Card, predict
 from dgcompact.fit.screening import Mask
 from dgcompact.fit.sweeps import spread
+
+Leakage = Literal["none", "faint", "clear"]
 
 _WORK_FUNCTIONS = np.arange(2.05, 8.0, 0.05)  # eV
 _SCAN_POINTS = 80
@@ -16,6 +20,8 @@ _SCALE_PENALTY = 0.05  # for each e-fold that the mobility must move: settles a 
 _VALLEY_DEPTH = 1.5  # leakage must rise this many times above the valley to be fitted
 _PAST_VALLEY = 5  # times the valley's current, from where the channel's current dominates
 _FEWEST_LEAKING = 4
+_CLEAR_LEAKAGE = 30  # floors: enough of the curve to show its own slope
+_AVERAGED, _CLEAR_RISE = 9, 0.6  # readings; floors, which is four deviations of such a mean
 _TINY = 1e-150  # keeps a ratio finite where the model is fully off
 
 
@@ -30,8 +36,27 @@ def in_channel(batch: Batch) -> Mask:
     return np.concatenate(masks)
 
 
-def drain_leaks(batches: Sequence[Batch]) -> bool:
-    return sum((~in_channel(b)).sum() for b in batches if b.quantity == "id") >= _FEWEST_LEAKING
+def clear_of_floor(batch: Batch) -> Mask:
+    """The points to which no leakage that the floor hides can add much."""
+    return np.concatenate([np.abs(c.values) > _PAST_VALLEY * c.floor for c in batch.curves])
+
+
+def drain_leakage(batches: Sequence[Batch], curves: Sequence[Curve]) -> Leakage:
+    """Whether the current rises again in the off state, and how far above the floor."""
+    leaks = [np.abs(b.values[~in_channel(b)]) for b in batches if b.quantity == "id"]
+    sizes = np.concatenate([[], *leaks])
+    if len(sizes) < _FEWEST_LEAKING:
+        return "faint" if any(map(_rises_in_the_noise, curves)) else "none"
+    floor = max(curve.floor for curve in curves if curve.quantity == "id")
+    return "clear" if sizes.max() > _CLEAR_LEAKAGE * floor else "faint"
+
+
+def _rises_in_the_noise(curve: Curve) -> bool:
+    if not (curve.unbiased and curve.floor and curve.axis != DRAIN):
+        return False
+    flow = (curve.values * np.sign(curve.voltages[:, DRAIN]))[np.argsort(curve.x)]
+    mean = uniform_filter1d(flow, _AVERAGED)
+    return bool(mean[0] - max(mean.min(), 0) > _CLEAR_RISE * curve.floor)
 
 
 def threshold_and_gain(
