@@ -22,7 +22,6 @@ from dgcompact.model.series import band_key, coefficients, each_band, series
 from dgcompact.model.smooth import LOWEST_EXPONENT
 
 _PREFIX = "fe_"
-_THICKEST_TRUSTED = 25e-9  # m; the calibration gives thicker films little weight
 
 
 @dataclass
@@ -48,11 +47,6 @@ def _film(m: Program) -> SimpleNamespace:
 
 def core(m: Program) -> None:
     """Assign the charges at both ends of the channel and the integral between them."""
-    m.warn(
-        m.tsi > _THICKEST_TRUSTED * 1.001,
-        f"tsi is over {_THICKEST_TRUSTED * 1e9:g} nm, where qmmod=3 loses accuracy in a strong "
-        "field: check it with dgcompact validate --set, or use qmmod=1.",
-    )
     c = _film(m)
     m.section("Quantum core between unequal gates: potentials in kT/q, charges in fe_unit")
     once, ends = _Once(m), BothEnds(m, _PREFIX)
