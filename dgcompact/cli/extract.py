@@ -81,7 +81,8 @@ def extract(
             print(f"note: {note}", file=sys.stderr)
     for warning in extraction.warnings:
         print(f"warning: {warning}", file=sys.stderr)
-    print("Error of the card in ngspice:")
+    channel = "n" if extraction.problem.polarity > 0 else "p"
+    print(f"Error of the {channel}-channel {extraction.problem.module} card in ngspice:")
     for figure, value in fit.errors.items():
         print(f"  {FIGURES[figure][0]}: {shown(figure, value)}")
     for status in ("at bound", "assumed"):
@@ -101,6 +102,8 @@ def _project(
     from dgcompact.measurements.read import read_measurement
 
     if project is None:
+        for file in (file for file in files if file.suffix.lower() == ".toml"):
+            raise DgcompactError(f"{file} is a project file: give it after --project.")
         columns, volts = parse_columns(column), parse_biases(bias)
         return Project([Sample(read_measurement(f, columns=columns, bias=volts)) for f in files])
     if files or column or bias:

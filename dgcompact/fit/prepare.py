@@ -18,6 +18,15 @@ from dgcompact.physics.constants import ZERO_CELSIUS
 
 SIMULATOR_TEMPERATURE = 300.15  # K: ngspice's default of 27 degC
 _SECOND_GATE = {"tox2", "phig2"}
+_MISPLACED = {
+    **{node: f"Give a bias with --bias {node}=VOLTS." for node in ("vg", "vg2", "vd", "vs", "vb")},
+    "vds": "Give a bias with --bias vd=VOLTS.",
+    "eot": "The equivalent oxide thickness is tox.",
+    "tfin": "The fin's thickness is tsi.",
+    "hfin": "The fin's height is w.",
+    "lg": "The gate length is l.",
+    "temperature": "Give temp, in kelvin.",
+}
 _USUAL_WIDTH = 1e-6  # m; 2-D simulators give currents for this much
 _FEWEST_DECADES = 0.5  # by which a transistor's gate moves its current, at the least
 _MOST_CURVES = 2000
@@ -49,6 +58,8 @@ def prepare(project: Project) -> Problem:
         raise DgcompactError("There is no data: name at least one file, or a --project.")
     tables = [sample.table for sample in project.samples]
     known = {name: value for name, value in project.known.items() if name != "temp"}
+    for name in sorted(known.keys() & _MISPLACED.keys()):
+        raise DgcompactError(f"{name} is not a parameter of the card. {_MISPLACED[name]}")
     free = [name.lower() for name in project.free]
     two_gates = any(map(_drives_gates_apart, tables)) or _SECOND_GATE & {*known, *free}
     module = "dgasym" if two_gates else "dgsym"

@@ -160,16 +160,21 @@ class _Run:
         without = dict(self.card)
         self._begin("gate leakage")
         self.card["igmod"] = 1.0
-        upper = [batch.values >= np.median(batch.values) for batch in self._gates]
-        if self._named("igmult"):
-            self.card["igmult"] = start.rescaled(
-                self._module, self.card, self._gates, upper, "igmult"
-            )
-        self._fit(self._of("gate leakage"), self._objective(self._gates + self._hidden("ig")))
+        # Either the channel or the overlaps may carry most of it, and each has its minimum.
+        starts = [self.card, *(self.card | {k.name: k.high} for k in self._named("lov"))]
+        self.card = min(map(self._tunnelling_from, starts), key=lambda fit: fit[0])[1]
         misses = [b.predict(self._module, self.card) / b.values for b in self._gates]
         if np.abs(np.log10(np.concatenate(misses) + _NO_CURRENT)).mean() > _NOT_TUNNELLING:
             self.card = without
             del self._knobs["gate leakage"]
+
+    def _tunnelling_from(self, card: dict[str, float]) -> tuple[float, dict[str, float]]:
+        self.card = dict(card)
+        if self._named("igmult"):
+            upper = [batch.values >= np.median(batch.values) for batch in self._gates]
+            self.card["igmult"] = start.rescaled(self._module, card, self._gates, upper, "igmult")
+        objective = self._objective(self._gates + self._hidden("ig"))
+        return self._fit(self._of("gate leakage"), objective), self.card
 
     def drain_leakage(self) -> None:
         if knobs := self._of("drain leakage"):

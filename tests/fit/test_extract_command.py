@@ -51,6 +51,9 @@ def test_the_command_writes_a_card_a_record_and_a_report(tmp_path):
     [
         ("--set l=30", "metres"),
         (f"{FLAGS} --name 2x", "cannot be a name"),
+        (f"{FLAGS} --set vd=0.05", "--bias vd="),
+        (f"{FLAGS} --set eot=1n", "is tox"),
+        (f"{FLAGS} lengths.toml", "after --project"),
         (f"{FLAGS} --free qmmod", "cannot be fitted"),
         (f"{FLAGS} --free rth", "give it a start"),
         (f"{FLAGS} --project x.toml", "project file"),
@@ -87,6 +90,13 @@ def test_the_gate_stack_recipe_follows_the_transfer_matrix_solver():
     fit = recipe("gate-stack")
     assert fit.errors["ig_decades"] < 0.05
     assert fit.device["phihk"] == pytest.approx(1.5, rel=0.2)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_a_project_saved_on_windows_reads_the_same(tmp_path, encoding):
+    text = f"# 1 µm wide\r\n[[device]]\r\nfiles = '{DATA}'\r\nl = '30n'\r\n"
+    (tmp_path / "p.toml").write_bytes(text.encode(encoding))
+    assert read_project(tmp_path / "p.toml").samples[0].settings == {"l": 30e-9}
 
 
 def test_the_first_project_format_still_reads():

@@ -59,6 +59,18 @@ def test_a_steady_offset_is_a_floor_too(measure):
     assert used(prepared(changed(table, id=table.columns["id"] + 1e-11))).min() > 2.9e-11
 
 
+def test_mains_hum_lies_under_the_floor(measure):
+    table = measure(NMOS, gates=np.linspace(-0.6, 1, 161))
+    hum = 1e-11 * np.sin(0.7 * np.arange(len(table.block)))
+    assert 1e-11 < prepared(changed(table, id=table.columns["id"] + hum)).curves[0].floor < 3e-11
+
+
+def test_leakage_that_falls_towards_the_threshold_is_not_an_offset(measure):
+    table = measure(NMOS, gates=np.linspace(-0.8, 1, 91))
+    leakage = 1e-11 * np.clip(-2 * table.columns["vg"], 0.1, 1)
+    assert prepared(changed(table, id=table.columns["id"] + leakage)).curves[0].floor == 0
+
+
 @pytest.mark.parametrize("stated", [False, True])
 def test_points_clipped_by_compliance_are_left_out(measure, stated):
     table = measure(NMOS)

@@ -36,10 +36,12 @@ def test_a_simulated_finfet_is_predicted_at_another_drain_bias(real, length, hel
     assert decades < 0.06
 
 
-@pytest.mark.parametrize("length", [70, 100])
-def test_a_measured_p_finfet_is_predicted_at_other_drain_biases(real, length):
+@pytest.mark.parametrize(
+    ("length", "millivolts"), [(70, (50, 500, 950)), (70, (50, 300, 700)), (100, (50, 500))]
+)
+def test_a_measured_p_finfet_is_predicted_at_other_drain_biases(real, length, millivolts):
     files = real(f"pfinfet_measured/*_{length}nm*")
-    seen = [file for file in files if file.stem.endswith(("_50mV", "_500mV", "_950mV"))]
+    seen = [file for file in files if file.stem.endswith(tuple(f"_{v}mV" for v in millivolts))]
     fit = fit_card(seen, l=f"{length}n", **MEASURED)
     on, decades = errors(fit.device, [file for file in files if file not in seen], floor=2e-11)
     assert on < 0.03
