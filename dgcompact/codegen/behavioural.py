@@ -10,8 +10,9 @@ from importlib.metadata import version
 import sympy as sp
 
 from dgcompact.codegen.behavioural_network import Network
-from dgcompact.codegen.behavioural_values import Stage, Values
+from dgcompact.codegen.behavioural_values import Root, Stage, Values
 from dgcompact.codegen.templates import template
+from dgcompact.model.channel import ENDS
 from dgcompact.model.modules import program
 from dgcompact.model.parameter import Parameter
 from dgcompact.model.program import Check, Program, given, specialised
@@ -82,6 +83,18 @@ def _one_word(message: str) -> str:
     return re.sub(r"[^\w.-]+", "_", message.lower()).strip("_.")
 
 
+def _leave_the_solves_to_ngspice(values: Values) -> None:
+    """Each core makes a guess and steps until its `miss` is 0. ngspice iterates anyway."""
+    for end in ENDS:
+        classical, quantum = values.assigned(f"log_tan_{end}")[0], values.assigned(f"z_{end}")[-1]
+        for guess in (classical, quantum):
+            misses = [m for m in values.assigned(f"miss_{end}") if m.guards == guess.guards]
+            unscaled = misses[0].expr.subs(f"compliance_{end}", 1)
+            guess.root = Root(values.part(misses[0], -unscaled), is_logarithm=guess is classical)
+            for miss in misses:
+                values.set_to_zero(miss)
+
+
 @cache
 def subcircuit(module: str) -> str:
     """The `.subckt` of a module."""
@@ -90,6 +103,7 @@ def subcircuit(module: str) -> str:
     modes = [{model.qmmod: sp.Integer(mode)} for mode in _MODES]
     statements = specialised(model.statements, off)
     values = Values(model, (s for s in statements if any(specialised([s], k) for k in modes)))
+    _leave_the_solves_to_ngspice(values)
     scale = _CHARGE_SCALE * model.l * model.w * model.nfin
     capacitance = values.define("capacitance", model.m * scale)
     currents = {nodes: values.define("current", model.m * i) for nodes, i in model.currents.items()}
@@ -108,8 +122,9 @@ def subcircuit(module: str) -> str:
     inputs = {p.name: f"{p.name}_value" for p in derived}
     probed = [node for node in model.probes.values() if node in model.terminals]
     probes = {name: f"v(seen_{n})" if n in probed else "0" for name, n in model.probes.items()}
-    wanted = [*currents.values(), *charges.values(), *noises.values(), *exponents.values()]
-    network = Network(values, [capacitance, *wanted, *refusals], inputs, probes)
+    flows = [*currents.values(), *charges.values()]
+    others = [capacitance, *noises.values(), *exponents.values(), *refusals]
+    network = Network(values, flows, others, inputs, probes)
     return template("subcircuit.lib.j2").render(
         model=model,
         version=version("dgcompact"),
@@ -122,9 +137,9 @@ def subcircuit(module: str) -> str:
             (network.text(value), value.stage is Stage.CARD, _one_word(message))
             for value, message in refusals.items()
         ],
-        currents={nodes: network.voltage(value) for nodes, value in currents.items()},
-        charges={node: network.voltage(value) for node, value in charges.items()},
-        noises=[(n, network.voltage(size), exponents[n].name) for n, size in noises.items()],
+        currents={nodes: network.text(value) for nodes, value in currents.items()},
+        charges={node: network.text(value) for node, value in charges.items()},
+        noises=[(n, network.text(size), exponents[n].name) for n, size in noises.items()],
         capacitance=capacitance.name,
         network=network,
         probed=probed,

@@ -8,8 +8,13 @@ A B-source has no variables: what it reads is written out in full, or is the vol
   is its value at zero bias, from which Newton's method starts.
 """
 
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
+
+import sympy as sp
 
 from dgcompact.codegen.behavioural_cuts import cuts
 from dgcompact.codegen.behavioural_notation import ParameterPrinter, SourcePrinter, logarithm
@@ -19,52 +24,89 @@ from dgcompact.model.program import AMBIENT, Expr
 
 _AMBIENT, _NOMINAL_AMBIENT = "(temper + 273.15)", "300.15"  # K; the second is ngspice's default
 _RESOLUTION = 1e-14  # of a temperature node, as a part of its value at 27 degC
+_SHORT = 14  # symbols and numbers: a value of the temperature as short as this needs no node
+_ROOT_KNEE = 0.5  # about where the cores' unknowns turn from exponential to linear
+_WORD = re.compile(r"[\w.]+(?:e[-+]\d+)?")
+_COSTLY = re.compile(r"\b(?:pow|pwr|sqrt|exp|ln)\(")
+_TEMPERATURE_READ = re.compile(r"\((\w+) \+ \1_step\*nint\(v\(\1\)\)\)")
+_READ = re.compile(r"v\((\w+)\)")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Node:
     """A node that holds `text` where the `.param`s named in `guards` are all 1."""
 
     name: str
     text: str
     guards: tuple[str, ...]
-    start: str  # its voltage at zero bias; empty for a temperature node
+    kind: Literal["temperature", "bias", "root"]  # a root holds what makes `text` zero
+    start: str  # the `.param` of its voltage at zero bias
+    read_outside: bool = False  # a source names it even where its guards are 0
+
+    def shortest_text(self) -> str:
+        """`text`, with a way round the temperature nodes at 27 degC, where they are all 0."""
+        nominal, reads = _TEMPERATURE_READ.subn(r"\1", self.text)
+        return f"(v(warm) ? {self.text} : {nominal})" if reads > 1 else self.text
 
 
 class Network:
-    """The `.param`s and nodes that `wanted` needs. `inputs` and `probes` respell the model's."""
+    """The `.param`s and nodes that `flows`, each on a node, and `others` need.
+
+    `inputs` and `probes` respell the model's.
+    """
 
     def __init__(
         self,
         values: Values,
-        wanted: list[Value],
+        flows: list[Value],
+        others: list[Value],
         inputs: Mapping[str, str],
         probes: Mapping[str, str],
     ) -> None:
         self.parameters: dict[str, str] = {}
-        self.nodes: dict[Value, Node] = {}
+        self._nodes: dict[str, Node] = {}
         self._values = values
         self._live = {**inputs, **probes, AMBIENT.name: _AMBIENT}
         self._nominal = {**inputs, **dict.fromkeys(probes, "0"), AMBIENT.name: _NOMINAL_AMBIENT}
         self._texts: dict[Value, str] = {}
         self._hoisted: dict[object, Value] = {}
-        needed = values.needed(wanted)
-        self._fading = survey(values.model, needed, wanted)
-        on_nodes = cuts(needed, wanted, self._fading)
+        needed = values.needed([*flows, *others])
+        self._fading = survey(values.model, needed, [*flows, *others])
+        self._on_nodes = cuts(needed, flows, others, self._fading)
+        self._logarithms: dict[Value, str] = {}
         for value in needed:
             self._write(value)
-            if value in on_nodes:
-                self.voltage(value)
+        for value in needed:
+            if value.root:
+                self._nodes[value.name].text = self._texts[value.root.residual]
+        self.nodes = self._reached([self._texts[value] for value in (*flows, *others)])
 
     def text(self, value: Value) -> str:
         """How a B-source spells a value."""
         return self._texts[value]
 
-    def voltage(self, value: Value) -> str:
-        """The same, after the value has been put on a node, unless it is a `.param`."""
-        if value not in self.nodes and value.stage is not Stage.CARD:
-            self._to_node(value)
-        return self._texts[value]
+    def temperature_depth(self) -> int:
+        """The iterations after which every temperature node is right."""
+        depths: dict[str, int] = {}
+        for node in self.nodes:
+            if node.kind == "temperature":
+                reads = _READ.findall(node.text)
+                depths[node.name] = 1 + max((depths[name] for name in reads), default=0)
+        return max(depths.values())
+
+    def _reached(self, texts: list[str]) -> list[Node]:
+        """The nodes that `texts` read, directly or not. A first guess is only a `.param`."""
+        found: set[str] = set()
+        pending: list[tuple[str, tuple[str, ...]]] = [(text, ()) for text in texts]
+        while pending:
+            text, guards = pending.pop()
+            for name in self._nodes.keys() & _READ.findall(text):
+                node = self._nodes[name]
+                node.read_outside |= not set(node.guards) <= set(guards)
+                if name not in found:
+                    found.add(name)
+                    pending.append((node.text, node.guards))
+        return [node for node in self._nodes.values() if node.name in found]
 
     def _write(self, value: Value) -> None:
         text = ParameterPrinter(value, self._nominal)(value.expr)
@@ -75,10 +117,14 @@ class Network:
             self._texts[value] = value.name
             return
         self._texts[value] = f"({self._source(value)})"
+        if value in self._on_nodes:
+            self._to_node(value)
 
     def _source(self, value: Value) -> str:
         def spell(read: Value) -> str:
-            return self.voltage(read) if read.stage < value.stage else self.text(read)
+            if read.stage < value.stage and not _is_cheap(self._texts[read]):
+                self._to_node(read)
+            return self._texts[read]
 
         def steady(expr: Expr) -> bool:
             return self._values.stage(expr, value.reads) < value.stage
@@ -91,24 +137,41 @@ class Network:
                 self._write(self._hoisted[key])
             return spell(self._hoisted[key])
 
+        argument = value.reads.get(value.expr.args[0]) if value.expr.func is sp.log else None
+        if argument in self._logarithms and not (argument.root and argument.root.is_logarithm):
+            return self._logarithms[argument]
         return SourcePrinter(value, self._live, spell, steady, hoist)(value.expr)
 
     def _to_node(self, value: Value) -> None:
         name, voltage = value.name, f"v({value.name})"
-        held, start, reading = self._texts[value], name, voltage
+        guards = tuple(guard.name for guard in value.guards if guard.stage is Stage.CARD)
+        node = self._nodes[name] = Node(name, self._texts[value], guards, "bias", name)
+        fading = self._fading.get(value)
+        self._texts[value] = voltage
         if value.stage is Stage.TEMPERATURE:
             self.parameters[f"{name}_step"] = f"{_RESOLUTION}*abs({name}) + 1e-150"
-            held, start = f"nint(({held} - {name})*{{1/{name}_step}})", ""
-            reading = f"({name} + {name}_step*nint({voltage}))"
-        elif value in self._fading and self._fading[value].positive:
-            knee = self._fading[value].knee
-            held = _compressed(held, knee, f"{voltage} > 0")
-            start = f"{{{_compressed(name, knee, f'{name} > {knee}')}}}"
-            # ngspice differentiates a ?: by every node in sight, and uramp by its own alone.
-            reading = f"({knee}*(uramp({voltage}) + exp(-uramp(-{voltage}))))"
-        self._texts[value] = reading
-        guards = tuple(guard.name for guard in value.guards if guard.stage is Stage.CARD)
-        self.nodes[value] = Node(name, held, guards, start)
+            node.kind, node.text = "temperature", f"({node.text} - {name})*{{1/{name}_step}}"
+            self._texts[value] = f"({name} + {name}_step*nint({voltage}))"
+        elif value.root:
+            node.kind = "root"
+            node.start = f"exp({name})" if value.root.is_logarithm else name
+            self._compress(value, node, _ROOT_KNEE)
+            if value.root.is_logarithm:
+                self._texts[value] = f"({self._logarithms[value]})"
+        elif fading and fading.positive:
+            self._compress(value, node, fading.knee)
+
+    def _compress(self, value: Value, node: Node, knee: float) -> None:
+        voltage, above = f"v({node.name})", f"uramp(v({node.name}))"
+        start = _compressed(node.start, knee, f"{node.start} > {knee}")
+        node.text, node.start = _compressed(node.text, knee, above), f"{node.name}_start"
+        self.parameters[node.start] = start
+        self._texts[value] = f"({knee}*({above} ? 1 + {voltage} : exp({voltage})))"
+        self._logarithms[value] = f"{math.log(knee)} + ({above} ? ln(1 + {voltage}) : {voltage})"
+
+
+def _is_cheap(text: str) -> bool:
+    return len(_WORD.findall(text)) <= _SHORT and not _COSTLY.search(text)
 
 
 def _compressed(text: str, knee: float, above: str) -> str:

@@ -1,5 +1,6 @@
 """Expressions as ngspice reads them in a `.param` and in a B-source."""
 
+import math
 from collections.abc import Callable, Mapping
 
 import sympy as sp
@@ -16,7 +17,7 @@ _MAGNIFIED = 1e80
 
 def logarithm(text: str) -> str:
     """ln, for any value that a node may hold before Newton's method has converged."""
-    return f"(ln({_MAGNIFIED}*abs({text}) + {_MAGNIFIED * _TINY:g}) - ln({_MAGNIFIED}))"
+    return f"(ln({_MAGNIFIED}*abs({text}) + {_MAGNIFIED * _TINY:g}) - {math.log(_MAGNIFIED)})"
 
 
 class ParameterPrinter(InfixPrinter):
@@ -78,11 +79,9 @@ class SourcePrinter(ParameterPrinter):
                 rest = expr.func(*(term for term in expr.args if term not in steady))
                 operator = " + " if expr.is_Add else "*"
                 return f"{self._hoist(expr.func(*steady))}{operator}({self(rest)})"
-        if expr.func is sp.Piecewise and len(expr.args) == 2 and not self._value.joins:
-            (first, condition), (second, _) = expr.args
-            if self._steady(condition):  # a weighted sum has cheaper derivatives than a ?:
-                weight = sp.Piecewise((1, condition), (0, True))
-                return f"({self(weight * first + (1 - weight) * second)})"
+        if isinstance(expr, (sp.Rel, sp.And, sp.Or, sp.Not)) and self._steady(expr):
+            # ngspice drops the other arm from its derivatives only if the test is a bare number.
+            return self._hoist(sp.Piecewise((1, expr), (0, True)))
         return super().__call__(expr)
 
     def symbol(self, name: str) -> str:
@@ -95,8 +94,6 @@ class SourcePrinter(ParameterPrinter):
             return logarithm(first)
         if name == "pow":
             first = f"abs({first}) + {_TINY}"
-        elif name == "sqrt":
-            first = f"abs({first})"
         return super().call(name, first, *rest)
 
     def _quotient(self, factors: list[Expr], lead: list[str]) -> str:
@@ -107,12 +104,13 @@ class SourcePrinter(ParameterPrinter):
         return "*".join([*lead, *(text for power in powers for text in power)])
 
     def _power(self, base: Expr, exponent: Expr) -> list[str]:
+        if exponent == sp.S.Half:
+            terms = (term for term in sp.Add.make_args(base) if not self._steady(term))
+            squares = all(term.is_Pow and term.exp.is_even for term in terms)
+            return [f"sqrt({self(base)})" if squares else f"sqrt(abs({self(base)}))"]
         if not exponent.is_Integer:
-            root = exponent == sp.S.Half
-            return [
-                self.call("sqrt", self(base))
-                if root
-                else self.call("pow", self(base), self(exponent))
-            ]
+            return [self.call("pow", self(base), self(exponent))]
+        if exponent == -1 and base.is_Add and sp.S.One in base.args:
+            return [f"(1/({self(base)}))"]
         shifted = f"{self(base)} + {_TINY}" if exponent < 0 else self(base)
         return [f"{'pwr' if exponent % 2 else 'pow'}({shifted}, {exponent})"]  # pow drops the sign

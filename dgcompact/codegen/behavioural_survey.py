@@ -12,7 +12,7 @@ import numpy as np
 
 from dgcompact.arrays import Array
 from dgcompact.codegen.behavioural_values import Stage, Value
-from dgcompact.codegen.numpy_model import _NumpyPrinter
+from dgcompact.codegen.numpy_model import NumpyPrinter
 from dgcompact.model.program import AMBIENT, MULTIPLIER, Expr, Program
 
 _POINTS = 2000
@@ -88,7 +88,7 @@ def _inputs(model: Program) -> dict[str, object]:
 
 @cache
 def _compiled(expr: Expr) -> CodeType:
-    return compile(_NumpyPrinter()(expr), "<survey>", "eval")
+    return compile(NumpyPrinter()(expr), "<survey>", "eval")
 
 
 def _usual_size(samples: Array) -> float:

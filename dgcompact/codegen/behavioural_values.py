@@ -28,7 +28,15 @@ class Value:
     reads: dict[Expr, "Value"]  # every symbol of `expr` that is no input of the model
     guards: tuple["Value", ...]
     stage: Stage
-    joins: bool = False  # it picks among the assignments of different branches
+    root: "Root | None" = None  # if set, `expr` is only a first guess
+
+
+@dataclass(frozen=True)
+class Root:
+    """The unknown that makes `residual` zero: a positive one, or the logarithm of such."""
+
+    residual: Value
+    is_logarithm: bool
 
 
 class Values:
@@ -57,6 +65,18 @@ class Values:
             guards += (self._shared[key],)
         return self._add(variable, expr, self._reads(expr, guards), guards)
 
+    def assigned(self, variable: str) -> list[Value]:
+        """The assignments of a variable, in order."""
+        return self._history[sp.Symbol(variable)]
+
+    def set_to_zero(self, zero: Value) -> None:
+        """Take a value out of all that reads it."""
+        for value in self._all:
+            gone = {symbol: 0 for symbol, read in value.reads.items() if read is zero}
+            if gone:
+                value.expr = value.expr.subs(gone)
+                value.reads = {s: read for s, read in value.reads.items() if value.expr.has(s)}
+
     def part(self, whole: Value, expr: Expr) -> Value:
         """A subexpression of `whole` as a value of its own."""
         reads = {
@@ -78,10 +98,14 @@ class Values:
 
     def needed(self, wanted: Iterable[Value]) -> list[Value]:
         """`wanted` and all that it depends on, each after what it reads."""
-        live = set(wanted)
-        for value in reversed(self._all):
-            if value in live:
-                live.update(value.reads.values(), value.guards)
+        live: set[Value] = set()
+        pending = list(wanted)
+        while pending:
+            value = pending.pop()
+            if value not in live:
+                live.add(value)
+                pending += [*value.reads.values(), *value.guards]
+                pending += [value.root.residual] if value.root else []
         return [value for value in self._all if value in live]
 
     def _add(
@@ -118,16 +142,24 @@ class Values:
             reads[sp.Symbol(value.name)] = value
             return sp.Symbol(value.name)
 
-        arms = [
-            (read(value), sp.And(*(read(g) > 0 for g in value.guards if g not in assumed)))
-            for value in candidates
-        ]
-        if arms[-1][1] != sp.true:
-            arms.append((sp.S.Zero, sp.true))  # as in Verilog-A, where no branch assigns it
-        choice = sp.Piecewise(*arms, evaluate=False)
-        joined = self._add(candidates[0].variable, choice, reads, assumed)
-        joined.joins = True
-        return joined
+        def runs(value: Value) -> Condition:
+            return sp.And(*(read(g) > 0 for g in value.guards if g not in assumed))
+
+        *later, first = candidates
+        joined = sp.Piecewise((read(first), runs(first)), (0, True))  # 0 as in Verilog-A
+        for value in reversed(later):
+            own = sp.Symbol(value.variable)
+            terms = value.expr.args if value.expr.is_Add or value.expr.is_Mul else ()
+            rest = value.expr.func(*(term for term in terms if term != own)) if terms else own
+            if own in terms and not rest.has(own):
+                # `x = x + y` need not spell x in both arms.
+                change = read(self.part(value, rest)), runs(value)
+                neutral = value.expr.func.identity, True
+                joined = value.expr.func(joined, sp.Piecewise(change, neutral))
+            else:
+                joined = sp.Piecewise((read(value), runs(value)), (joined, True), evaluate=False)
+        used = {symbol: value for symbol, value in reads.items() if joined.has(symbol)}
+        return self._add(first.variable, joined, used, assumed)
 
 
 def _indicator(condition: Condition) -> Expr:

@@ -19,7 +19,7 @@ Switches = tuple[tuple[str, float], ...]
 _CHUNK = 8192  # points at a time, so that the temporaries stay in the CPU's cache
 
 
-class _NumpyPrinter(InfixPrinter):
+class NumpyPrinter(InfixPrinter):
     functions: ClassVar[dict[str, str]] = {
         "Max": "maximum",
         "Min": "minimum",
@@ -47,7 +47,7 @@ class _NumpyPrinter(InfixPrinter):
 
 def _compile(module: str, statements: list[Statement]) -> Callable[[Values], Values]:
     """A function from the values of the inputs to those of every variable."""
-    show = _NumpyPrinter(_stages(module)[2])
+    show = NumpyPrinter(_stages(module)[2])
     # As in Verilog-A, a variable that no branch assigns is 0.
     lines = [
         f"{name} = np.float64(0)"

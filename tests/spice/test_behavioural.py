@@ -124,6 +124,24 @@ def test_the_delay_of_a_chain_matches_at_default_options(old, new):
     assert delays[0] == pytest.approx(delays[1], rel=0.005, abs=0)
 
 
+def test_a_hot_ring_keeps_its_period_at_default_options(old, new):
+    stages = (
+        f"nn{i} s{j} s{i} 0 0 nch l=20n w=40n\nnp{i} s{j} s{i} vdd vdd pch l=20n w=40n"
+        for i, j in ((0, 1), (1, 2), (2, 0))
+    )
+    bench = "\n".join(["vdd vdd 0 0.8\n.temp 125\n.ic v(s0)=0", *stages])
+    found, expected = (run(bench, "tran 0.2p 30p") for run in (old, new))
+    assert np.ptp(expected["s0"][expected["time"] > 15e-12]) > 0.6
+    on_one_grid = np.interp(expected["time"], found["time"], found["s0"])
+    np.testing.assert_allclose(on_one_grid, expected["s0"], atol=0.01)
+
+
+def test_the_temperature_is_followed_without_an_operating_point(old, new):
+    bench = "vd d 0 0.8\nvg g 0 0.1\nn1 d g 0 0 nch l=20n w=40n\n.temp 125"
+    found, expected = (run(bench, "tran 1n 50n uic")["i(vd)"][-1] for run in (old, new))
+    assert found == pytest.approx(expected, rel=1e-3, abs=0)
+
+
 @pytest.mark.parametrize("qmmod", [0, 3])
 def test_a_latch_an_off_stack_and_a_diode_start_without_a_guess(old, qmmod):
     size = f"l=20n w=40n qmmod={qmmod}"
