@@ -102,7 +102,7 @@ def _descend(
     Many effects rest at a bound of zero. An interior method crawls there, and cannot leave again.
     """
     here, damping = residuals(x), _FIRST_DAMPING
-    costs = [np.inf, here @ here]
+    costs = [np.inf, float(here @ here)]
     for _ in range(steps):
         moves = np.where(x + _STEP > high, -_STEP, _STEP)
         jacobian = np.column_stack([residuals(x + move) - here for move in np.diag(moves)]) / moves
@@ -118,7 +118,7 @@ def _descend(
         else:
             break
         x, here, damping = np.clip(x + step, low, high), trial, damping / _DAMPING_FACTOR
-        costs.append(here @ here)
+        costs.append(float(here @ here))
         if costs[-3] - costs[-1] < _SETTLED * costs[-1]:
             break
     return x, here, jacobian

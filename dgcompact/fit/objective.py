@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from dgcompact.arrays import Array
@@ -123,7 +124,7 @@ class Batch:
         )
 
     @cached_property
-    def _pairs(self) -> tuple[Array, Array, Array]:
+    def _pairs(self) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
         """The two ends of each slope, and the unit of their difference."""
         starts, units, offset = [], [], 0
         for curve in self.curves:

@@ -1,6 +1,7 @@
 """Data against model for one device: circles are measured, lines are ngspice."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,7 +18,12 @@ Family = dict[str, list[Comparison]]  # by the text of the legend; a double swee
 View = Callable[[Curve, Array], Array]
 
 _MARKERS = 45  # on a curve
-_LEFT_OUT = {"linestyle": "none", "marker": "x", "markersize": 3, "color": "#b8c0c8"}
+_LEFT_OUT: dict[str, Any] = {
+    "linestyle": "none",
+    "marker": "x",
+    "markersize": 3,
+    "color": "#b8c0c8",
+}
 _PREFIXES = {-18: "a", -15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
 
 
