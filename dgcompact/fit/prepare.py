@@ -82,6 +82,7 @@ def prepare(project: Project) -> Problem:
     ]
     if known.get("igmod") == 0:
         curves = [curve for curve in curves if curve.quantity != "ig"]
+    curves = _in_order(curves)
     _check(curves, notes)
     _check_drain_order(curves)
 
@@ -91,6 +92,15 @@ def prepare(project: Project) -> Problem:
     first = Device(module, **fixed, **dict(curves[0].specimen.geometry))
     starts = {name: _start_of(first, name) for name in free}
     return Problem(module, {k: v for k, v in fixed.items() if k not in free}, starts, curves, notes)
+
+
+def _in_order(curves: list[Curve]) -> list[Curve]:
+    """Each device's curves by bias, so that the order of its files does not change the card."""
+    devices = list(dict.fromkeys(curve.specimen for curve in curves))
+    return sorted(
+        curves,
+        key=lambda c: (devices.index(c.specimen), c.axis, *c.voltages[0, ::-1], c.quantity),
+    )
 
 
 def _drives_gates_apart(table: Measurement) -> bool:

@@ -70,7 +70,7 @@ def read_project(path: Path) -> Project:
 
 
 def _project(document: dict[str, Any], folder: Path) -> Project:
-    if document.get("format", PROJECT_FORMAT) != PROJECT_FORMAT:
+    if str(document.get("format", PROJECT_FORMAT)) != str(PROJECT_FORMAT):
         raise DgcompactError(
             f"this version reads format = {PROJECT_FORMAT}, not {document['format']!r}. "
             "Upgrade dgcompact."

@@ -59,6 +59,11 @@ def test_a_steady_offset_is_a_floor_too(measure):
     assert used(prepared(changed(table, id=table.columns["id"] + 1e-11))).min() > 2.9e-11
 
 
+def test_the_order_of_the_files_does_not_matter(measure):
+    tables = [measure(NMOS, drains=[drain]) for drain in (0.9, 0.05, 0.4)]
+    assert np.array_equal(used(prepared(*tables)), used(prepared(*reversed(tables))))
+
+
 def test_mains_hum_lies_under_the_floor(measure):
     table = measure(NMOS, gates=np.linspace(-0.6, 1, 161))
     hum = 1e-11 * np.sin(0.7 * np.arange(len(table.block)))
