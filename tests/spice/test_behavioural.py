@@ -136,6 +136,16 @@ def test_a_hot_ring_keeps_its_period_at_default_options(old, new):
     np.testing.assert_allclose(on_one_grid, expected["s0"], atol=0.01)
 
 
+def test_a_ring_released_at_a_coarse_step_does_not_stall(old):
+    stages = (
+        f"nn{i} s{j} s{i} 0 0 nch l=20n w=40n\nnp{i} s{j} s{i} vdd vdd pch l=20n w=40n"
+        for i, j in ((i, (i + 1) % 7) for i in range(7))
+    )
+    result = old("\n".join(["vdd vdd 0 0.8\n.ic v(s0)=0", *stages]), "tran 0.5p 10p 0 0.5p")
+    assert len(result["time"]) < 50
+    assert result["s0"][-1] > 0.7
+
+
 def test_the_temperature_is_followed_without_an_operating_point(old, new):
     bench = "vd d 0 0.8\nvg g 0 0.1\nn1 d g 0 0 nch l=20n w=40n\n.temp 125"
     found, expected = (run(bench, "tran 1n 50n uic")["i(vd)"][-1] for run in (old, new))
