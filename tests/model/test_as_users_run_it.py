@@ -114,7 +114,7 @@ def test_outputs_are_the_derivatives_at_the_terminals(module, sign, vd, vs):
     assert op.ft == pytest.approx(abs(op.gm) / (2 * np.pi * op.cgg))
     assert op.gmoverid == pytest.approx(abs(op.gm / op.ids))
     assert 0.05 < sign * op.vdsat < 0.6
-    forward = in_ngspice(device, sign * 0.9, sign * 0.6, outputs=["vth"])
+    forward = in_ngspice(device, sign * 0.9, sign * 0.6, 0.0, 0.0, outputs=["vth"])
     assert sign * forward.vth > 0
     if module == "dgsym":
         assert op.vth == pytest.approx(forward.vth)
