@@ -29,4 +29,5 @@ class Parameter:
             return ", ".join(map(str, self.choices))
         if math.isinf(self.high):
             return "any finite value" if math.isinf(self.low) else f"{self.low:g} or more"
-        return f"{self.low:g} to {self.high:g}"
+        # Two digits hide the slack that lets a simulator's rounding pass.
+        return " to ".join(f"{float(f'{limit:.2g}'):g}" for limit in (self.low, self.high))
