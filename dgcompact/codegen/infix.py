@@ -90,12 +90,10 @@ class InfixPrinter:
 
     def _sum(self, expr: Expr) -> str:
         texts = [(self._varies(term), self(term)) for term in expr.args]
-        ordered = sorted(texts, key=lambda pair: pair[0])
-        fixed = sum(not varies for varies, _ in texts)
-        if fixed == 1:  # nothing to fold, so read naturally: a leading minus goes last
+        if 1 < sum(not varies for varies, _ in texts) < len(texts):
+            ordered = sorted(texts, key=lambda pair: pair[0])
+        else:  # nothing to fold, so read naturally: a leading minus goes last
             ordered = sorted(texts, key=lambda pair: pair[1].startswith("-"))
-        elif fixed == 0 or fixed == len(texts):
-            ordered.sort(key=lambda pair: pair[1].startswith("-"))
         first, *rest = (text for _, text in ordered)
         return first + "".join(f" - {t[1:]}" if t.startswith("-") else f" + {t}" for t in rest)
 

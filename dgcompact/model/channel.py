@@ -1,8 +1,21 @@
 """From the terminals to the core's drives, and from the core's results back to the terminals."""
 
-from dgcompact.model.program import Program
+import sympy as sp
+
+from dgcompact.model.program import Expr, Program
 
 ENDS = ("s", "d")
+SIGN_WIDTH = 2  # kT/q over which an effect passes from one end to the other
+
+
+def rounded_vds(m: Program) -> Expr:
+    """|Vds| with its corner rounded; it is SIGN_WIDTH kT/q at Vds = 0."""
+    return sp.sqrt(m.vds**2 + (SIGN_WIDTH * m.phit) ** 2)
+
+
+def vds_size(m: Program) -> Expr:
+    """The same, less its value at Vds = 0."""
+    return rounded_vds(m) - SIGN_WIDTH * m.phit
 
 
 def voltages(m: Program) -> None:

@@ -7,7 +7,7 @@ and its width about the minimum is the effective length. Both are symmetric in a
 
 import sympy as sp
 
-from dgcompact.model.channel import ENDS
+from dgcompact.model.channel import ENDS, vds_size
 from dgcompact.model.program import Expr, Program
 from dgcompact.model.short_channel_mode import decay, longest_mode
 from dgcompact.model.smooth import positive_part
@@ -36,7 +36,6 @@ _STRONGEST_COUPLING = 0.36  # below 0.45 the barrier cannot rise as fast as the 
 _MIXING = 2  # times the coupling squared, which that bound assumes
 _ROUNDING = 12  # V, times the mixing squared: keeps gm positive far below one scale length
 _LONG_GATE = 5e-6  # m; past it the modulation, by then 1% or so, fades into the 1-D theory
-_SIGN_WIDTH = 2  # kT/q over which eta0 passes from one end to the other
 
 
 def declare(m: Program) -> None:
@@ -117,8 +116,7 @@ def _steps(m: Program) -> Expr:
     m.let("step_s", m.built_in - last - drive, "the part that inversion takes away")
     m.let("step_d", m.step_s + m.vds)
     with m.when(sp.Ne(m.eta0, 1)):
-        width = _SIGN_WIDTH * m.phit
-        size = m.let("vds_size", sp.sqrt(m.vds**2 + width**2) - width, "|Vds|, smoothly")
+        size = m.let("vds_size", vds_size(m), "|Vds|, smoothly")
         m.add("step_s", (m.eta0 - 1) * (size - m.vds) / 2)
         m.add("step_d", (m.eta0 - 1) * (size + m.vds) / 2)
     knee = m.let("step_knee", _KNEE * m.phit + m.short_rounding)

@@ -6,17 +6,11 @@ and the noise stays that of the conductance.
 
 import sympy as sp
 
-from dgcompact.model.channel import ENDS
-from dgcompact.model.program import Expr, Program
+from dgcompact.model.channel import ENDS, vds_size
+from dgcompact.model.program import Program
 
 _KNEE, _KNEE_WIDTH = 1.2, 3.7  # kT/q; from a simulated trapezoidal fin
-_SIGN_WIDTH = 2  # kT/q
 _LARGEST_OFFSET = 4  # kT/q; at 2 * _KNEE_WIDTH the current would stop rising with the gate
-
-
-def _vds_size(m: Program) -> Expr:
-    width = _SIGN_WIDTH * m.phit
-    return sp.sqrt(m.vds**2 + width**2) - width
 
 
 def linear_dibl(m: Program) -> None:
@@ -26,7 +20,7 @@ def linear_dibl(m: Program) -> None:
         "eta1", 0, "", "DIBL linear in Vds, over the mode's decay at mid-channel", low=0, high=100
     )
     with m.when((m.scemod > 0) & (m.eta1 > 0)):
-        extra = m.let("linear_lowering", m.eta1 * m.mode_decay * _vds_size(m))
+        extra = m.let("linear_lowering", m.eta1 * m.mode_decay * vds_size(m))
         for gate in m.gates:
             m.add(f"lowering{gate.suffix}", extra)
 
@@ -44,7 +38,7 @@ def below_threshold(m: Program) -> None:
     )
     with m.when(m.cit + m.noff > 0):
         kept = m.let("trap_divider", m.c_gates / (m.c_gates + 2 * m.cit), "1 over the ideality")
-        half = m.let("half_vds_size", _vds_size(m) / 2)
+        half = m.let("half_vds_size", vds_size(m) / 2)
         for gate in m.gates:
             g = gate.suffix
             fuller = (m[f"drive{g}_s"] + m[f"drive{g}_d"]) / 2 + half

@@ -7,6 +7,7 @@ It rises with both terminal voltages by construction, and never asks which end i
 
 import sympy as sp
 
+from dgcompact.model.channel import SIGN_WIDTH, rounded_vds
 from dgcompact.model.mobility import coulomb_loss
 from dgcompact.model.program import Expr, Program, given
 
@@ -15,7 +16,6 @@ from dgcompact.model.program import Expr, Program, given
 _LONG_SHARE = (0.2, 0.37)  # of the source's charge, held at the saturated end of a long channel
 _CROSSOVER = (1.8, 3.9)  # overdrive, over Ec L, past which that end holds nearly all of it
 _DEGENERATION = (0.6, 0.3)  # the most that source resistance adds to the pinch
-_SIGN_WIDTH = 2  # kT/q
 
 
 def critical_field(m: Program) -> None:
@@ -47,8 +47,7 @@ def velocity_saturation(m: Program) -> None:
         long_crossover = m.let("q_long_crossover", share * crossover)
         feedback = m.let("source_feedback", m.width * velocity * m.c_gates * m.resistance / 2)
         degeneration = m.let("degeneration", 1 + most * feedback / (1 + feedback))
-        width = _SIGN_WIDTH * m.phit
-        direction = m.let("direction", m.vds / sp.sqrt(m.vds**2 + width**2), "the sign of Vds")
+        direction = m.let("direction", m.vds / rounded_vds(m), "the sign of Vds")
         thermal = m.let("q_unsaturated", (1 - m.fsat) * m.c_gates * m.phit)
         fuller = m.let(
             "q_fuller",
@@ -69,7 +68,7 @@ def velocity_saturation(m: Program) -> None:
         )
         with m.when(m.ptwg > 0):
             m.let("pinch", pinch * (1 + m.ptwg / m.c_gates * fuller))
-        _divide(m, speed, pinch, width * inverse)
+        _divide(m, speed, pinch, SIGN_WIDTH * m.phit * inverse)
 
 
 def _divide(m: Program, speed: Expr, pinch: Expr, thermal_speed: Expr) -> None:
