@@ -107,7 +107,7 @@ def _device(
 ) -> "Device":
     """The card, if any, with the settings on top. A second oxide or work function means dgasym."""
     from dgcompact.device import Device
-    from dgcompact.spice.cards import read_card
+    from dgcompact.netlist.cards import read_card
 
     unequal = {"tox2", "phig2"} & settings.keys()
     if path is None:

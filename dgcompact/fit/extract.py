@@ -14,8 +14,8 @@ from dgcompact.fit.simulation import Comparison, compare, errors
 from dgcompact.fit.stages import Announce, Estimate
 from dgcompact.measurements.read import read_measurement
 from dgcompact.measurements.table import Measurement
+from dgcompact.netlist.cards import check_name, format_card
 from dgcompact.physics.constants import ZERO_CELSIUS
-from dgcompact.spice.cards import check_name, format_card
 from dgcompact.spice.modules import compiled
 
 Data = str | PathLike[str] | Measurement

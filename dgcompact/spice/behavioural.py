@@ -6,8 +6,8 @@ from functools import cache
 
 from dgcompact.codegen.behavioural import assignments, defaults, subcircuit, wrap
 from dgcompact.model.modules import program
+from dgcompact.netlist.cards import Card, check_name, read_cards
 from dgcompact.resources import shipped
-from dgcompact.spice.cards import Card, check_name, read_cards
 
 MODULE = "dgsym"  # dgasym prints too, but its long core does not converge in circuits
 LIBRARY = f"{MODULE}.lib"

@@ -7,7 +7,7 @@ from pathlib import Path
 from dgcompact.codegen.compiler import compile_veriloga
 from dgcompact.codegen.veriloga import veriloga
 from dgcompact.device import Device, parameters_of
-from dgcompact.spice.cards import check_name
+from dgcompact.netlist.cards import check_name
 
 
 @cache

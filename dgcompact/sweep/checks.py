@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from dgcompact.errors import DgcompactError
 from dgcompact.model.parameter import Parameter
-from dgcompact.sweep.circuit import Circuit, Instance, Line
+from dgcompact.netlist.circuit import Circuit, Instance, Line
 from dgcompact.sweep.plan import Change, Plan, Spread
 from dgcompact.sweep.rewrite import literal, new_value
 from dgcompact.sweep.source import Source

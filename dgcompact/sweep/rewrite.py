@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dgcompact.errors import DgcompactError
+from dgcompact.netlist.circuit import Circuit, Instance, Line, Scope
 from dgcompact.numbers import parse_number
 from dgcompact.physics.constants import ZERO_CELSIUS
-from dgcompact.sweep.circuit import Circuit, Instance, Line, Scope
 from dgcompact.sweep.plan import Change
 from dgcompact.sweep.targets import IDENTIFIER, declared
 

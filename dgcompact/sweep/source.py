@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from dgcompact.errors import DgcompactError
+from dgcompact.netlist.statements import Library, Statement
 from dgcompact.resources import shipped
-from dgcompact.spice.statements import Library, Statement
 
 _ANALYSES = ("op", "dc", "ac", "tran", "noise", "tf", "pz", "sens", "disto", "sp")
 _DRAWING = ("plot", "asciiplot", "hardcopy", "gnuplot")

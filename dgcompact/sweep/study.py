@@ -9,10 +9,10 @@ from pathlib import Path
 
 from dgcompact.codegen.veriloga import veriloga
 from dgcompact.errors import DgcompactError
-from dgcompact.spice.cards import MODULES
+from dgcompact.netlist.cards import MODULES
+from dgcompact.netlist.circuit import Circuit, Instance, Line
 from dgcompact.spice.modules import compiled
 from dgcompact.sweep import checks
-from dgcompact.sweep.circuit import Circuit, Instance, Line
 from dgcompact.sweep.plan import Change, Corner, Plan, Run, Spread
 from dgcompact.sweep.rewrite import rewrite
 from dgcompact.sweep.simulation import Kit

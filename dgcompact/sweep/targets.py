@@ -10,7 +10,7 @@ from functools import cache
 from dgcompact.device import parameters_of
 from dgcompact.errors import DgcompactError
 from dgcompact.model.parameter import Parameter
-from dgcompact.sweep.circuit import Circuit, Instance, Line
+from dgcompact.netlist.circuit import Circuit, Instance, Line
 
 PARAM_CARDS = (".param", ".params")
 _PROBE = re.compile(r"\b(?:v\w{0,2}|i)\([^()]*\)")  # its words are nodes

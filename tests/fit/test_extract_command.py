@@ -10,7 +10,7 @@ from dgcompact import DgcompactError
 from dgcompact.cli.main import create_app
 from dgcompact.fit.extract import extract
 from dgcompact.fit.project import read_project
-from dgcompact.spice.cards import read_card
+from dgcompact.netlist.cards import read_card
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests/data/reference/tcad/sym_tsi10_tox1.5_L30.csv"

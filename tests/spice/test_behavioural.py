@@ -5,10 +5,10 @@ import pytest
 
 from dgcompact.codegen.behavioural import LEFT_OUT, defaults
 from dgcompact.device import parameters_of
+from dgcompact.netlist.cards import format_card, read_card
 from dgcompact.resources import shipped
 from dgcompact.spice.batch import run_batch
 from dgcompact.spice.behavioural import library, without_osdi
-from dgcompact.spice.cards import format_card, read_card
 from dgcompact.spice.messages import SimulationError
 from dgcompact.spice.modules import compiled
 from dgcompact.spice.waveforms import delay

@@ -9,10 +9,10 @@ import pytest
 from scipy.optimize import brentq
 
 from dgcompact import Device, evaluate
+from dgcompact.netlist.cards import read_card
 from dgcompact.physics.constants import KB
 from dgcompact.resources import shipped
 from dgcompact.spice.build import build
-from dgcompact.spice.cards import read_card
 from dgcompact.spice.testbenches import run_netlist
 
 NAMES = sorted(file.stem for file in shipped("netlists").glob("*.cir"))

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from dgcompact.spice.cards import MODULES
-from dgcompact.spice.statements import Statement
+from dgcompact.netlist.cards import MODULES
+from dgcompact.netlist.statements import Statement
 
 MOST_INSTANCES = 100_000
 _DEEPEST = 50  # subcircuits within subcircuits

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dgcompact.errors import DgcompactError
-from dgcompact.spice.cards import format_card, read_card, read_cards
+from dgcompact.netlist.cards import format_card, read_card, read_cards
 from dgcompact.spice.ngspice import simulate
 
 DATA = Path(__file__).parents[1] / "data/toolchain"

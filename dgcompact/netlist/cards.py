@@ -10,8 +10,8 @@ from decimal import Decimal
 from pathlib import Path
 
 from dgcompact.errors import DgcompactError
-from dgcompact.spice.expressions import evaluate
-from dgcompact.spice.statements import CARD_FORMAT, FORMAT_COMMENT, Library, Statement
+from dgcompact.netlist.expressions import evaluate
+from dgcompact.netlist.statements import CARD_FORMAT, FORMAT_COMMENT, Library, Statement
 
 MODULES = ("dgsym", "dgasym")
 _WIDTH = 80  # of a written line
