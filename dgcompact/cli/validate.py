@@ -11,7 +11,7 @@ from dgcompact.numbers import parse_number
 
 if TYPE_CHECKING:
     from dgcompact.report.page import Table
-    from dgcompact.validation.groups import Group
+    from dgcompact.studies.groups import Group
 
 # Devices in a group. Twelve pair each of the four bands with each kind of second gate.
 _QUICK, _FULL, _BEYOND = 12, 36, 8
@@ -48,8 +48,8 @@ def validate(
     from dgcompact.files import output_folder
     from dgcompact.report import accuracy, validation
     from dgcompact.spice.modules import compiled
-    from dgcompact.validation import groups, short_channel
-    from dgcompact.validation.comparison import compare
+    from dgcompact.studies import drift_diffusion, groups
+    from dgcompact.studies.comparison import compare
 
     own = bool(settings) or temp is not None or vg2 is not None
     if own and full:
@@ -68,7 +68,7 @@ def validate(
         groups.Outcome(group, [compare(case) for case in progress(group.cases, group.title)])
         for group in chosen
     ]
-    transfers = [] if own else list(progress(short_channel.transfers(), "Short channels"))
+    transfers = [] if own else list(progress(drift_diffusion.transfers(), "Short channels"))
     with working("Drawing"):
         report = validation.write(folder, outcomes, transfers)
 
@@ -86,8 +86,8 @@ def validate(
 
 def _own_group(settings: dict[str, float], temp: str | None, vg2: str | None) -> "Group":
     from dgcompact.device import ROOM_TEMPERATURE, Device
-    from dgcompact.validation.comparison import Case
-    from dgcompact.validation.groups import own_group
+    from dgcompact.studies.comparison import Case
+    from dgcompact.studies.groups import own_group
 
     kelvin = ROOM_TEMPERATURE if temp is None else _within("--temp", temp, _COLDEST, _HOTTEST, "K")
     back = (

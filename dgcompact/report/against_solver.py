@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from dgcompact.analytic.threshold_shift import all_subbands_shift, ground_level_shift
 from dgcompact.device import ROOM_TEMPERATURE, Device
+from dgcompact.papers.wang.threshold_shift import all_subbands_shift, ground_level_shift
 from dgcompact.report import accuracy
 from dgcompact.report.accuracy import percent
 from dgcompact.report.page import Block, Headlines, Plot, Section, Table
 from dgcompact.report.plots import colour, label, panels, reference_style
 from dgcompact.solvers.poisson_schrodinger import FilmSolver
 from dgcompact.spice.testbenches import Placer, terminal_curves
-from dgcompact.validation import short_channel
-from dgcompact.validation.comparison import DRAINS, Case, Comparison, compare, model_curves
+from dgcompact.studies import drift_diffusion
+from dgcompact.studies.comparison import DRAINS, Case, Comparison, compare, model_curves
 
 MODES = ("classical", "Wang's work function", "Wang's thickness", "free energy")  # by qmmod
 _THICKNESSES = (3.3e-9, 5e-9, 12e-9)
@@ -152,7 +152,7 @@ def asymmetric_section(place: Placer) -> Section:
 
 def two_dimensional_section() -> Section:
     """Both modules with scemod=1 against drift-diffusion."""
-    transfers = list(short_channel.transfers())
+    transfers = list(drift_diffusion.transfers())
     return Section(
         "Short channels against 2-D simulation",
         [

@@ -16,7 +16,7 @@ from dgcompact.spice.behavioural import LIBRARY
 from dgcompact.spice.messages import INSTALL_NGSPICE
 from dgcompact.spice.ngspice import simulate
 from dgcompact.spice.waveforms import delay
-from dgcompact.validation.comparison import DRAINS, Case, Comparison, Curves, solver_curves
+from dgcompact.studies.comparison import DRAINS, Case, Comparison, Curves, solver_curves
 
 NOTICE = (
     f"This ngspice cannot load compiled models (OSDI), so the demo uses {LIBRARY}, the behavioural "

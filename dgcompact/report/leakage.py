@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from dgcompact.analytic import chang
 from dgcompact.arrays import Array
 from dgcompact.device import Device
+from dgcompact.papers.chang import current as chang
 from dgcompact.physics.constants import EPSR_SIO2
 from dgcompact.physics.film import Film
 from dgcompact.physics.gate_stack import HFO2, GateStack

@@ -2,12 +2,18 @@
 
 import numpy as np
 
-from dgcompact.analytic.channel import Channel
-from dgcompact.analytic.quantum_roll_off import quantum_shift, quantum_swing
-from dgcompact.analytic.roll_off import LONG, shortest_gate, swing, turn_on
-from dgcompact.analytic.scale_length import bulk_scale_length, bulk_shortest_gate, scale_length
-from dgcompact.analytic.subthreshold import ChargeModel, classical, drain_current, perturbed, sliced
 from dgcompact.arrays import Array
+from dgcompact.papers.wang.channel import Channel
+from dgcompact.papers.wang.quantum_roll_off import quantum_shift, quantum_swing
+from dgcompact.papers.wang.roll_off import LONG, shortest_gate, swing, turn_on
+from dgcompact.papers.wang.scale_length import bulk_scale_length, bulk_shortest_gate, scale_length
+from dgcompact.papers.wang.subthreshold import (
+    ChargeModel,
+    classical,
+    drain_current,
+    perturbed,
+    sliced,
+)
 from dgcompact.physics.film import Film
 from dgcompact.report.page import Block, Headlines, Plot, Section, Table
 from dgcompact.report.plots import colour, label, panels, reference_style

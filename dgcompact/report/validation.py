@@ -6,8 +6,8 @@ from pathlib import Path
 from dgcompact.files import write_csv, write_text
 from dgcompact.report import accuracy
 from dgcompact.report.page import Block, Plot, Section, render_page
-from dgcompact.validation.groups import Outcome
-from dgcompact.validation.short_channel import Transfer
+from dgcompact.studies.drift_diffusion import Transfer
+from dgcompact.studies.groups import Outcome
 
 _FORMAT = "dgcompact validation errors, format 1"
 _SWITCHES = ("qmmod", "polarity", "surface")

@@ -9,8 +9,8 @@ import pytest
 from scipy.integrate import simpson
 from typer.testing import CliRunner
 
-from dgcompact.analytic import taur
 from dgcompact.cli.main import create_app
+from dgcompact.papers.wang import taur
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film
 

@@ -9,11 +9,15 @@ from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
 from dgcompact import Device, evaluate
-from dgcompact.analytic import asymmetric_classical as exact
-from dgcompact.analytic import asymmetric_threshold, taur
-from dgcompact.analytic.inversion_layer import ALPHA_SAME_VOLTAGE, added_thickness, effective_oxide
 from dgcompact.codegen.compiler import compile_veriloga
 from dgcompact.codegen.veriloga import veriloga
+from dgcompact.papers.wang import asymmetric_classical as exact
+from dgcompact.papers.wang import asymmetric_threshold, taur
+from dgcompact.papers.wang.inversion_layer import (
+    ALPHA_SAME_VOLTAGE,
+    added_thickness,
+    effective_oxide,
+)
 from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.solvers import pao_sah
 from dgcompact.solvers.poisson_schrodinger import FilmSolver

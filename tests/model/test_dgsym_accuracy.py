@@ -5,7 +5,9 @@ import pytest
 from scipy.integrate import cumulative_trapezoid
 
 from dgcompact import Device, evaluate, solve
-from dgcompact.analytic import taur, wang_thickness, wang_work_function
+from dgcompact.papers.wang import taur
+from dgcompact.papers.wang import thickness as wang_thickness
+from dgcompact.papers.wang import work_function as wang_work_function
 from dgcompact.solution import current_scale
 from tests.bench import in_ngspice
 

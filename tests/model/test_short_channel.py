@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from dgcompact import Device, evaluate
-from dgcompact.analytic import subthreshold
-from dgcompact.analytic.channel import Channel
-from dgcompact.analytic.scale_length import scale_length
+from dgcompact.papers.wang import subthreshold
+from dgcompact.papers.wang.channel import Channel
+from dgcompact.papers.wang.scale_length import scale_length
 from tests.bench import capacitances, in_ngspice
 from tests.model.drift_diffusion import Transistor
 

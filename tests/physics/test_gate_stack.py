@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from dgcompact.analytic.chang import PAPER_STACKS
 from dgcompact.errors import DgcompactError
+from dgcompact.papers.chang.current import PAPER_STACKS
 from dgcompact.physics.gate_stack import Dielectric, GateStack
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dgcompact.analytic import taur
+from dgcompact.papers.wang import taur
 from dgcompact.physics.film import Film
 from dgcompact.solvers.pao_sah import ChargeCurve, drain_current
 from dgcompact.solvers.poisson_schrodinger import FilmSolver

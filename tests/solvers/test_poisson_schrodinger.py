@@ -11,8 +11,8 @@ from scipy.integrate import simpson
 from scipy.optimize import brentq
 from scipy.special import ai_zeros
 
-from dgcompact.analytic import taur
 from dgcompact.errors import DgcompactError
+from dgcompact.papers.wang import taur
 from dgcompact.physics.bands import VALLEYS, bulk_density_of_states, square_well_charge
 from dgcompact.physics.constants import HBAR, M0, Q
 from dgcompact.physics.film import Film

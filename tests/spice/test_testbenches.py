@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dgcompact import Device, evaluate, place
-from dgcompact.analytic import taur
+from dgcompact.papers.wang import taur
 from dgcompact.spice import testbenches_wang as wang
 from dgcompact.spice.testbenches import step_response, terminal_curves
 

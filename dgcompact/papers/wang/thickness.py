@@ -6,10 +6,14 @@ charge. Units and signs are those of `taur`.
 
 from numpy.typing import ArrayLike
 
-from dgcompact.analytic import taur
-from dgcompact.analytic.inversion_layer import ALPHA_SAME_CHARGE, added_thickness, effective_oxide
-from dgcompact.analytic.threshold_shift import effective_thickness
 from dgcompact.arrays import Array
+from dgcompact.papers.wang import taur
+from dgcompact.papers.wang.inversion_layer import (
+    ALPHA_SAME_CHARGE,
+    added_thickness,
+    effective_oxide,
+)
+from dgcompact.papers.wang.threshold_shift import effective_thickness
 from dgcompact.physics.film import Film
 
 # The added layer drops a voltage that grows as Q^(2/3), so only a share of it counts in dV/dQ

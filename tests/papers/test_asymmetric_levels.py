@@ -7,8 +7,8 @@ import pytest
 from scipy.integrate import quad
 from scipy.special import airy
 
-from dgcompact.analytic import asymmetric_levels as levels
-from dgcompact.analytic.asymmetric_threshold import built_in_field
+from dgcompact.papers.wang import asymmetric_levels as levels
+from dgcompact.papers.wang.asymmetric_threshold import built_in_field
 from dgcompact.physics.bands import VALLEYS
 from dgcompact.physics.constants import HBAR, M0, Q
 from dgcompact.physics.film import Film

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from dgcompact.analytic.scale_length import scale_length
 from dgcompact.arrays import Array
 from dgcompact.device import Device
+from dgcompact.papers.wang.scale_length import scale_length
 from dgcompact.spice.testbenches import terminal_curves
 
 SHORTEST = 1.9  # scale lengths; no limit holds for a shorter gate

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import brentq, least_squares
 
-from dgcompact.analytic.chang_barrier import transmission
 from dgcompact.arrays import Array
 from dgcompact.errors import DgcompactError
+from dgcompact.papers.chang.barrier import transmission
 from dgcompact.physics.bands import bulk_density_of_states
 from dgcompact.physics.constants import HBAR, M0, Q
 from dgcompact.physics.film import Film

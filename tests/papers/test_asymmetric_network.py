@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from dgcompact.analytic.asymmetric_network import Network
+from dgcompact.papers.wang.asymmetric_network import Network
 from dgcompact.physics.film import Film
 from dgcompact.solvers.poisson_schrodinger import FilmSolver
 

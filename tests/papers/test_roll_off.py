@@ -8,14 +8,15 @@ import pytest
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
-from dgcompact.analytic.channel import Channel
-from dgcompact.analytic.quantum_roll_off import (
+from dgcompact.errors import DgcompactError
+from dgcompact.papers.wang.channel import Channel
+from dgcompact.papers.wang.quantum_roll_off import (
     barrier_lowering,
     mode_weights,
     quantum_shift,
     quantum_swing,
 )
-from dgcompact.analytic.roll_off import (
+from dgcompact.papers.wang.roll_off import (
     LONG,
     THRESHOLD_CHARGE,
     dibl,
@@ -24,10 +25,9 @@ from dgcompact.analytic.roll_off import (
     swing,
     turn_on,
 )
-from dgcompact.analytic.scale_length import scale_length
-from dgcompact.analytic.subthreshold import classical, log_conductance, sliced
-from dgcompact.analytic.threshold_shift import all_subbands_shift
-from dgcompact.errors import DgcompactError
+from dgcompact.papers.wang.scale_length import scale_length
+from dgcompact.papers.wang.subthreshold import classical, log_conductance, sliced
+from dgcompact.papers.wang.threshold_shift import all_subbands_shift
 from dgcompact.physics.bands import bulk_density_of_states
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film

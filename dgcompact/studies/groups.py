@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dgcompact.device import Device, parameters_of
-from dgcompact.validation.comparison import Case, Comparison
+from dgcompact.studies.comparison import Case, Comparison
 
 Range = tuple[float, float]
 

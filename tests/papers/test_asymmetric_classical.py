@@ -9,9 +9,9 @@ from numpy.testing import assert_allclose
 from scipy.integrate import simpson
 from scipy.optimize import brentq
 
-from dgcompact.analytic import taur
-from dgcompact.analytic.asymmetric_classical import drain_current, solve
 from dgcompact.errors import DgcompactError
+from dgcompact.papers.wang import taur
+from dgcompact.papers.wang.asymmetric_classical import drain_current, solve
 from dgcompact.physics.bands import bulk_density_of_states
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film

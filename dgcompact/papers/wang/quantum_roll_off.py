@@ -11,13 +11,13 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import logsumexp
 
-from dgcompact.analytic.channel import Channel
-from dgcompact.analytic.roll_off import swing
-from dgcompact.analytic.scale_length import scale_length
-from dgcompact.analytic.subthreshold import classical
-from dgcompact.analytic.taur import require_symmetric
-from dgcompact.analytic.threshold_shift import all_subbands_shift
 from dgcompact.arrays import Array
+from dgcompact.papers.wang.channel import Channel
+from dgcompact.papers.wang.roll_off import swing
+from dgcompact.papers.wang.scale_length import scale_length
+from dgcompact.papers.wang.subthreshold import classical
+from dgcompact.papers.wang.taur import require_symmetric
+from dgcompact.papers.wang.threshold_shift import all_subbands_shift
 from dgcompact.physics.film import Film
 
 _LEVELS = np.arange(1.0, 151)  # holds the carriers of a 50 nm film at 473 K

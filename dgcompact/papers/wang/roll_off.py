@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from scipy.optimize import brentq
 
-from dgcompact.analytic.channel import Channel
-from dgcompact.analytic.scale_length import scale_length
-from dgcompact.analytic.subthreshold import ChargeModel, log_conductance
 from dgcompact.errors import DgcompactError
+from dgcompact.papers.wang.channel import Channel
+from dgcompact.papers.wang.scale_length import scale_length
+from dgcompact.papers.wang.subthreshold import ChargeModel, log_conductance
 from dgcompact.physics.film import Film
 
 # The threshold is where a long channel would hold this charge, C/m^2: about 100 nA W/L.

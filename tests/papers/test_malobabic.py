@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.special import lambertw
 
-from dgcompact.analytic import malobabic, taur
+from dgcompact.papers import malobabic
+from dgcompact.papers.wang import taur
 from dgcompact.physics.bands import bulk_density_of_states
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film

@@ -8,15 +8,15 @@ from scipy import sparse
 from scipy.integrate import trapezoid
 from scipy.sparse.linalg import spsolve
 
-from dgcompact.analytic import subthreshold
-from dgcompact.analytic.channel import Channel
-from dgcompact.analytic.scale_length import (
+from dgcompact.errors import DgcompactError
+from dgcompact.papers.wang import subthreshold
+from dgcompact.papers.wang.channel import Channel
+from dgcompact.papers.wang.scale_length import (
     bulk_scale_length,
     bulk_shortest_gate,
     scale_length,
     stack_modes,
 )
-from dgcompact.errors import DgcompactError
 from dgcompact.physics.bands import bulk_density_of_states
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film

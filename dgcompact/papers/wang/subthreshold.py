@@ -11,10 +11,10 @@ from functools import cache
 import numpy as np
 from scipy.special import logsumexp
 
-from dgcompact.analytic.channel import Channel
-from dgcompact.analytic.scale_length import scale_length
-from dgcompact.analytic.taur import require_symmetric
 from dgcompact.arrays import Array
+from dgcompact.papers.wang.channel import Channel
+from dgcompact.papers.wang.scale_length import scale_length
+from dgcompact.papers.wang.taur import require_symmetric
 from dgcompact.physics.bands import Valley, bulk_density_of_states
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film

@@ -10,10 +10,10 @@ from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 from scipy.linalg import eigvalsh_tridiagonal
 
-from dgcompact.analytic.channel import Channel
-from dgcompact.analytic.scale_length import scale_length
-from dgcompact.analytic.subthreshold import classical, drain_current, perturbed, sliced
 from dgcompact.errors import DgcompactError
+from dgcompact.papers.wang.channel import Channel
+from dgcompact.papers.wang.scale_length import scale_length
+from dgcompact.papers.wang.subthreshold import classical, drain_current, perturbed, sliced
 from dgcompact.physics.constants import HBAR, M0, Q
 from dgcompact.physics.film import Film
 from dgcompact.solvers import pao_sah

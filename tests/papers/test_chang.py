@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.signal import find_peaks
 
-from dgcompact.analytic import chang, chang_barrier
+from dgcompact.papers.chang import barrier as chang_barrier
+from dgcompact.papers.chang import current as chang
 from dgcompact.physics.constants import EPS0, HBAR, M0, Q
 from dgcompact.physics.gate_stack import Dielectric, GateStack
 from dgcompact.solvers import transfer_matrix

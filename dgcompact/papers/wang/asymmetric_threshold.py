@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from scipy.special import exprel, logsumexp
 
-from dgcompact.analytic.asymmetric_levels import interpolated_level
+from dgcompact.papers.wang.asymmetric_levels import interpolated_level
 from dgcompact.physics.bands import Valley, bulk_density_of_states
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film

@@ -8,8 +8,10 @@ import pytest
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
-from dgcompact.analytic import inversion_layer, taur, wang_thickness, wang_work_function
-from dgcompact.analytic.threshold_shift import (
+from dgcompact.papers.wang import inversion_layer, taur
+from dgcompact.papers.wang import thickness as wang_thickness
+from dgcompact.papers.wang import work_function as wang_work_function
+from dgcompact.papers.wang.threshold_shift import (
     all_subbands_shift,
     effective_thickness,
     ground_level_shift,

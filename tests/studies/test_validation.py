@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from dgcompact import Device
-from dgcompact.validation import groups, short_channel
-from dgcompact.validation.comparison import Case, compare, solver_curves
+from dgcompact.studies import drift_diffusion, groups
+from dgcompact.studies.comparison import Case, compare, solver_curves
 
 TCAD = Path(__file__).parents[1] / "data/reference/tcad"
 
@@ -63,7 +63,7 @@ def test_a_users_device_keeps_its_structure_and_scale_and_loses_the_rest():
 
 
 def test_the_shipped_2d_curves_are_those_of_the_reference_files():
-    stored = Path(short_channel.__file__).with_name("drift_diffusion.json")
+    stored = Path(drift_diffusion.__file__).with_name("drift_diffusion.json")
     curves = json.loads(stored.read_text())["curves"]
     assert {curve["device"] for curve in curves} == {file.stem for file in TCAD.glob("*.csv")}
     for curve in curves:
@@ -87,7 +87,7 @@ def test_short_channel_errors_measure_a_known_shift_swing_and_gain():
     device = Device("dgsym", l=60e-9, tsi=5e-9)
 
     def transfer(model, device=device):
-        return short_channel.Transfer("made up", device, 1.0, vg, reference, model)
+        return drift_diffusion.Transfer("made up", device, 1.0, vg, reference, model)
 
     shifted = reference * np.where(vg < 0.6, 10 ** (0.02 / 0.07), 1)
     assert transfer(shifted).errors == pytest.approx([0.02, 0, 0], abs=1e-9)

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import wrightomega
 
-from dgcompact.analytic.taur import gate_drive
 from dgcompact.arrays import Array
+from dgcompact.papers.wang.taur import gate_drive
 from dgcompact.physics.bands import bulk_density_of_states
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import fsolve
 
-from dgcompact.analytic.scale_length import Modes, stack_modes
 from dgcompact.arrays import Array
 from dgcompact.errors import DgcompactError
+from dgcompact.papers.wang.scale_length import Modes, stack_modes
 from dgcompact.physics.bands import bulk_density_of_states
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film

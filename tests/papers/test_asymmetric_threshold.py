@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from dgcompact.analytic import asymmetric_threshold as threshold
-from dgcompact.analytic.asymmetric_classical import solve
-from dgcompact.analytic.asymmetric_levels import airy_level
+from dgcompact.papers.wang import asymmetric_threshold as threshold
+from dgcompact.papers.wang.asymmetric_classical import solve
+from dgcompact.papers.wang.asymmetric_levels import airy_level
 from dgcompact.physics.film import Film
 from dgcompact.solvers.poisson_schrodinger import FilmSolver
 

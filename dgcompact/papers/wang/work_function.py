@@ -6,10 +6,14 @@ of the shifted classical film. Units and signs are those of `taur`.
 
 from numpy.typing import ArrayLike
 
-from dgcompact.analytic import taur
-from dgcompact.analytic.inversion_layer import ALPHA_SAME_VOLTAGE, added_thickness, effective_oxide
-from dgcompact.analytic.threshold_shift import ground_level_shift
 from dgcompact.arrays import Array
+from dgcompact.papers.wang import taur
+from dgcompact.papers.wang.inversion_layer import (
+    ALPHA_SAME_VOLTAGE,
+    added_thickness,
+    effective_oxide,
+)
+from dgcompact.papers.wang.threshold_shift import ground_level_shift
 from dgcompact.physics.film import Film
 
 

@@ -1,1 +1,0 @@
-"""The papers' closed forms that are not part of a SPICE module."""

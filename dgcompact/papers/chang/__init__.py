@@ -1,0 +1,1 @@
+"""Chang (2011): gate tunnelling through high-k stacks."""

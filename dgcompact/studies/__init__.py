@@ -1,0 +1,1 @@
+"""The simulations behind the reports and the manual's tables: data out, no drawing."""

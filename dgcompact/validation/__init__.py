@@ -1,1 +1,0 @@
-"""The compiled modules in ngspice against the reference solvers."""
