@@ -61,6 +61,13 @@ class Curve:
         )
 
 
+def grouped(curves: list[Curve]) -> dict[tuple[Specimen, str], list[Curve]]:
+    groups: dict[tuple[Specimen, str], list[Curve]] = {}
+    for curve in curves:
+        groups.setdefault((curve.specimen, curve.quantity), []).append(curve)
+    return groups
+
+
 class Screen:
     """Turns one file's columns, already in the n-channel frame, into `curves` and `notes`."""
 
@@ -85,7 +92,7 @@ class Screen:
         current = self._columns.get("id", np.zeros(len(self._voltages)))
         ramps = sweeps.ramps(found, self._voltages, current)
         self._left_out["of a bias ramp"] = sum(len(found[index]) - 1 for index in ramps)
-        self._left_out["outside any sweep"] = len(sweeps.strays(self._voltages[rows], runs))
+        self._left_out["outside any sweep"] = len(sweeps.unswept(self._voltages[rows], runs))
         kept = [run for index, run in enumerate(found) if index not in ramps]
         if any(len(run) > _LONGEST_CURVE for run in kept):
             self.notes.append(f"Long sweeps were thinned to {_LONGEST_CURVE} points.")

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import lsq_linear
 
 from dgcompact.arrays import Array
 from dgcompact.fit.objective import Card, Objective
+from dgcompact.model.parameter import Parameter
 
 _OUTLIER = 3.0  # units of misfit, past which a residual counts linearly and not squared
 _PRIOR_FREEDOM = 10
@@ -19,24 +20,27 @@ _SETTLED = 1e-3  # the share of the cost that two steps must gain for a third to
 _FIRST_DAMPING, _DAMPING_FACTOR, _RETRIES = 10.0, 5.0, 12
 _FEWEST_INDEPENDENT = 12  # points
 _FIRST_INDEPENDENT = 60  # points, before any residuals are known
-_LEAST_TRUST = 0.7  # a poor fit must not leave the priors to decide, which would keep it poor
+_LEAST_WEIGHT = 0.7  # a poor fit must not leave the priors to decide, which would keep it poor
 _LEAST_SCATTER = 1e-3  # units of misfit: exact data must not give an infinite weight
 
 
 @dataclass(frozen=True)
-class Knob:
-    """A parameter that may be fitted: its usual value, how far it usually strays, and its bounds.
+class Prior:
+    """A parameter that may be fitted: its usual value, and how far it usually lies from that.
 
-    With `logarithmic`, `width` is in natural logarithms.
+    With `logarithmic`, `width` is in natural logarithms. `low` and `high` only narrow the range.
     """
 
     name: str
     usual: float
     width: float
-    low: float
-    high: float
+    low: float = -math.inf
+    high: float = math.inf
     logarithmic: bool = False
     start: float | None = None  # for an effect that is usually off, and would stay so from there
+
+    def within(self, parameter: Parameter) -> "Prior":
+        return replace(self, low=max(self.low, parameter.low), high=min(self.high, parameter.high))
 
     def to_widths(self, value: float) -> float:
         gap = math.log(value / self.usual) if self.logarithmic else value - self.usual
@@ -50,46 +54,46 @@ class Knob:
 
 @dataclass(frozen=True)
 class Solution:
-    """`doubt` is each parameter's standard deviation, over that of its prior."""
+    """`deviation` is each parameter's standard deviation, over that of its prior."""
 
     card: dict[str, float]
     cost: float
-    trust: float  # the weight of a residual that these residuals bear out
-    doubt: dict[str, float]
+    weight: float  # the weight of a residual that these residuals bear out
+    deviation: dict[str, float]
     at_bound: dict[str, float]
 
 
 def solve(
-    objective: Objective, knobs: Sequence[Knob], card: Card, trust: float | None, steps: int
+    objective: Objective, priors: Sequence[Prior], card: Card, weight: float | None, steps: int
 ) -> Solution:
-    """Fit `knobs`, from their values on `card`. `trust` weighs the data against the priors."""
-    if trust is None:
-        trust = math.sqrt(min(_FIRST_INDEPENDENT / len(objective(card)[0]), 1))
+    """Fit `priors`, from their values on `card`. `weight` weighs the data against the priors."""
+    if weight is None:
+        weight = math.sqrt(min(_FIRST_INDEPENDENT / len(objective(card)[0]), 1))
 
     def card_at(x: Array) -> dict[str, float]:
-        return {**card, **{k.name: k.to_value(float(at)) for k, at in zip(knobs, x, strict=True)}}
+        return {**card, **{k.name: k.to_value(float(at)) for k, at in zip(priors, x, strict=True)}}
 
     def residuals(x: Array) -> Array:
-        return np.concatenate([trust * _softened(np.concatenate(objective(card_at(x)))), _prior(x)])
+        return np.concatenate([weight * _soft_l1(np.concatenate(objective(card_at(x)))), _prior(x)])
 
-    low = np.array([knob.to_widths(knob.low) for knob in knobs])
-    high = np.array([knob.to_widths(knob.high) for knob in knobs])
+    low = np.array([prior.to_widths(prior.low) for prior in priors])
+    high = np.array([prior.to_widths(prior.high) for prior in priors])
 
-    start = [k.to_widths(min(max(card.get(k.name, k.usual), k.low), k.high)) for k in knobs]
+    start = [k.to_widths(min(max(card.get(k.name, k.usual), k.low), k.high)) for k in priors]
     best, misfit, jacobian = _descend(residuals, np.array(start), low, high, steps)
-    borne_out = _trust(objective(card_at(best))[0])
-    of_data = jacobian[: -len(knobs)] * borne_out / trust
-    covariance = np.linalg.inv(of_data.T @ of_data + np.eye(len(knobs)))
+    supported = _weight(objective(card_at(best))[0])
+    of_data = jacobian[: -len(priors)] * supported / weight
+    covariance = np.linalg.inv(of_data.T @ of_data + np.eye(len(priors)))
     return Solution(
         card_at(best),
-        float(np.mean((misfit[: -len(knobs)] / trust) ** 2)),
-        max(borne_out, _LEAST_TRUST * math.sqrt(_FEWEST_INDEPENDENT / len(misfit))),
-        {k.name: math.sqrt(abs(v)) for k, v in zip(knobs, np.diag(covariance), strict=True)},
+        float(np.mean((misfit[: -len(priors)] / weight) ** 2)),
+        max(supported, _LEAST_WEIGHT * math.sqrt(_FEWEST_INDEPENDENT / len(misfit))),
+        {k.name: math.sqrt(abs(v)) for k, v in zip(priors, np.diag(covariance), strict=True)},
         {
-            knob.name: bound
-            for knob, at in zip(knobs, best, strict=True)
-            for bound in (knob.low, knob.high)
-            if abs(knob.to_widths(bound) - at) < _AT_BOUND
+            prior.name: bound
+            for prior, at in zip(priors, best, strict=True)
+            for bound in (prior.low, prior.high)
+            if abs(prior.to_widths(bound) - at) < _AT_BOUND
         },
     )
 
@@ -99,7 +103,7 @@ def _descend(
 ) -> tuple[Array, Array, Array]:
     """Levenberg-Marquardt with each step solved inside the bounds: x, residuals and Jacobian.
 
-    Many effects rest at a bound of zero. An interior method crawls there, and cannot leave again.
+    Many effects rest at a bound of zero. SciPy's interior method (lmfit's too) stalls there.
     """
     here, damping = residuals(x), _FIRST_DAMPING
     costs = [np.inf, float(here @ here)]
@@ -129,19 +133,19 @@ def _prior(widths: Array) -> Array:
     return np.sign(widths) * np.sqrt(_PRIOR_FREEDOM * np.log1p(widths**2 / _PRIOR_FREEDOM))
 
 
-def _softened(residuals: Array) -> Array:
+def _soft_l1(residuals: Array) -> Array:
     """Residuals whose squares are the soft-L1 loss."""
     finite = np.clip(np.nan_to_num(residuals, nan=_NO_VALUE), -_NO_VALUE, _NO_VALUE)
     return finite * np.sqrt(2 / (1 + np.hypot(1, finite / _OUTLIER)))
 
 
-def _trust(residuals: Array) -> float:
+def _weight(residuals: Array) -> float:
     """One over the scatter, less for residuals that follow their neighbours.
 
     A model's own error is smooth along a curve, so more points do not average it away. With a
     correlation r between neighbours, (1 - r)/(1 + r) of the points are independent.
     """
-    soft = _softened(residuals)
+    soft = _soft_l1(residuals)
     variance = max(float(np.mean(soft**2)), _LEAST_SCATTER**2)
     follows = float(np.clip(np.mean(soft[1:] * soft[:-1]) / variance, 0, 1))
     independent = max((1 - follows) / (1 + follows), min(_FEWEST_INDEPENDENT / len(soft), 1))

@@ -12,7 +12,7 @@ from dgcompact.arrays import Array
 from dgcompact.codegen.numpy_model import NumpyModel
 from dgcompact.device import Device
 from dgcompact.evaluation import evaluate
-from dgcompact.fit.curves import DRAIN, Curve, Specimen
+from dgcompact.fit.curves import DRAIN, Curve, Specimen, grouped
 from dgcompact.fit.screening import FLOOR_SIGMAS, Mask
 from dgcompact.fit.signs import CAPACITANCES
 from dgcompact.fit.sweeps import spread
@@ -32,7 +32,7 @@ _NEIGHBOURS = 5
 _TINY = 1e-40  # A
 _CHARGE_STEP = 1e-4  # V
 # The change in (vg, vg2, vd), against the source, that draws each capacitance's charge on gate 1.
-_SHAKES = {"cgg": (1, 0, 0), "cgc": (1, 1, 0), "cgd": (0, 0, -1), "cgs": (1, 1, 1)}
+_EXCITATIONS = {"cgg": (1, 0, 0), "cgc": (1, 1, 0), "cgd": (0, 0, -1), "cgs": (1, 1, 1)}
 
 
 def predict(module: str, card: Card, specimen: Specimen, quantity: str, voltages: Array) -> Array:
@@ -56,7 +56,7 @@ def predict(module: str, card: Card, specimen: Specimen, quantity: str, voltages
         return settings.get("m", 1) * np.sum(list(values.values()), axis=0)
 
     if quantity in CAPACITANCES:
-        step = _CHARGE_STEP * np.array(_SHAKES[quantity])
+        step = _CHARGE_STEP * np.array(_EXCITATIONS[quantity])
         above, below = np.split(
             total(["charge_g"], np.vstack([voltages + step, voltages - step])), 2
         )
@@ -86,9 +86,7 @@ class Batch:
 
     curves: Sequence[Curve]
     largest: float  # the device's largest `level`
-    ceiling: bool = (
-        False  # under the floor: the model stays below the values, or within their noise
-    )
+    censored: bool = False  # under the floor: the model stays below the values, or in their noise
 
     @property
     def quantity(self) -> str:
@@ -149,7 +147,7 @@ class Batch:
         if self.quantity in CAPACITANCES:
             return ((model - self.values) / self.tolerance)[chosen], np.empty(0)
         logarithmic = np.log(np.hypot(model, self.noise) / np.hypot(self.values, self.noise))
-        if self.ceiling:
+        if self.censored:
             unbiased = np.concatenate([np.full(len(c.x), c.unbiased) for c in self.curves])
             excess = np.where(
                 unbiased, model - self.values, np.maximum(np.abs(model) - self.values, 0)
@@ -162,35 +160,27 @@ class Batch:
 
 
 def batches(curves: Sequence[Curve]) -> list[Batch]:
-    groups: dict[tuple[Specimen, str], list[Curve]] = {}
-    for curve in curves:
-        groups.setdefault((curve.specimen, curve.quantity), []).append(curve)
     return [
         Batch(thin, max(level(curve).max() for curve in thin) if quantity == "id" else 0.0)
-        for quantity in dict.fromkeys(quantity for _, quantity in groups)
-        for thin in _thinned_together([g for key, g in groups.items() if key[1] == quantity])
+        for quantity in dict.fromkeys(curve.quantity for curve in curves)
+        for thin in grouped(thinned([c for c in curves if c.quantity == quantity])).values()
     ]
 
 
-def ceilings(curves: Sequence[Curve]) -> list[Batch]:
+def censored_batches(curves: Sequence[Curve]) -> list[Batch]:
     """Where a current is under the floor, it is no higher; mere noise also averages out."""
     hidden = [
         replace(curve, values=curve.values if curve.unbiased else _upper_bound(curve), used=under)
         for curve in curves
         if curve.floor and (under := np.abs(curve.values) <= curve.floor).any()
     ]
-    return [replace(batch, ceiling=True) for batch in batches(hidden)]
+    return [replace(batch, censored=True) for batch in batches(hidden)]
 
 
 def _upper_bound(curve: Curve) -> Array:
     """Neighbouring readings average some of the noise away, and tighten the bound."""
     local = uniform_filter1d(np.minimum(np.abs(curve.values), curve.floor), _NEIGHBOURS)
     return np.maximum(local, curve.floor / FLOOR_SIGMAS)
-
-
-def _thinned_together(groups: list[list[Curve]]) -> list[list[Curve]]:
-    thin = iter(thinned([curve for group in groups for curve in group]))
-    return [[next(thin) for _ in group] for group in groups]
 
 
 class Objective:

@@ -10,7 +10,7 @@ from dgcompact.device import Device, parameters_of
 from dgcompact.errors import DgcompactError
 from dgcompact.fit.curves import DRAIN, GATE, GATE2, Curve, Screen, Specimen
 from dgcompact.fit.project import GEOMETRY, Project, Sample
-from dgcompact.fit.signs import Columns, against_source, in_n_frame, polarity_of
+from dgcompact.fit.signs import against_source, in_n_frame, polarity_of
 from dgcompact.fit.sweeps import SAME_VOLTS
 from dgcompact.measurements.table import Measurement
 from dgcompact.model.series import TEMPERATURE_RANGE
@@ -132,17 +132,14 @@ def _screened(
     if table.per_width:
         geometry = dict(specimen.geometry)
         width = geometry["w"] * geometry.get("nfin", 1)
-        columns = _scaled(columns, width / table.per_width)
+        factor = width / table.per_width
+        columns = {name: v if name[0] == "v" else factor * v for name, v in columns.items()}
         table = replace(table, compliance={})
         notes.append(f"The data is per unit width; it was scaled to w*nfin = {width:g} m.")
     screen = Screen(table, columns, specimen)
     if not screen.curves:
         notes.append("It holds no drain current, gate current or gate capacitance to fit.")
     return screen.curves, [*table.notes, *notes, *signs, *screen.notes]
-
-
-def _scaled(columns: Columns, factor: float) -> Columns:
-    return {name: v if name.startswith("v") else factor * v for name, v in columns.items()}
 
 
 def _specimen(sample: Sample, stated: Mapping[str, float]) -> tuple[Specimen, list[str]]:

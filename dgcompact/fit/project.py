@@ -108,6 +108,7 @@ def _samples(device: dict[str, Any], folder: Path) -> list[Sample]:
 
 
 def _only(table: dict[str, Any], keys: Collection[str], place: str) -> None:
+    # Not pydantic: rewording its errors into remedies takes more lines than these checks.
     for key in table.keys() - keys:
         raise DgcompactError(
             f"{place} takes {', '.join(keys)}, not {key!r}. Card parameters go under [set]."

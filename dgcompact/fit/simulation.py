@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dgcompact.arrays import Array
-from dgcompact.fit.curves import Curve, Specimen
+from dgcompact.fit.curves import Curve, Specimen, grouped
 from dgcompact.fit.screening import Mask
 from dgcompact.fit.signs import CAPACITANCES
 from dgcompact.fit.sweeps import spread
@@ -17,7 +17,7 @@ from dgcompact.spice.ngspice import simulate
 _MOST_POINTS = 12_000
 _INSTANCES_AT_ONCE = 250  # ngspice's set-up time grows faster than the circuit
 _FREQUENCY = 1e6  # Hz; the model is quasi-static, so any will do
-# The terminals that are shaken, and the one whose current is read.
+# The terminals that are excited, and the one whose current is read.
 _PROBES = {
     "id": ("", "d"),
     "ig": ("", "g"),
@@ -42,11 +42,8 @@ def compare(
 ) -> list[Comparison]:
     """Simulate the text of the card: one instance for each measured point."""
     curves = [c.take(spread(len(c.x), _MOST_POINTS // len(curves))) for c in curves]
-    groups: dict[tuple[Specimen, str], list[Curve]] = {}
-    for curve in curves:
-        groups.setdefault((curve.specimen, curve.quantity), []).append(curve)
     found = {}
-    for (specimen, quantity), group in groups.items():
+    for (specimen, quantity), group in grouped(curves).items():
         volts = polarity * np.concatenate([curve.voltages for curve in group])
         chunks = np.array_split(volts, -(-len(volts) // _INSTANCES_AT_ONCE))
         results = [_simulate(card, name, module, specimen, quantity, chunk) for chunk in chunks]
@@ -66,23 +63,23 @@ def _simulate(
     card: str, name: str, module: str, specimen: Specimen, quantity: str, volts: Array
 ) -> Array:
     """[the quantity and the threshold, point]."""
-    shaken, read = _PROBES[quantity]
+    excited, read = _PROBES[quantity]
     geometry = " ".join(f"{key}={value!r}" for key, value in specimen.geometry)
     lines = ["extraction", card, f".temp {specimen.temp - ZERO_CELSIUS:.6f}"]
     for index, (gate, second, drain) in enumerate(volts.tolist()):
         levels = {"d": drain, "g": gate, "s": 0.0, "b": second if module == "dgasym" else 0.0}
-        nodes = [f"{n}{index}" if v or n in shaken + read else "0" for n, v in levels.items()]
+        nodes = [f"{n}{index}" if v or n in excited + read else "0" for n, v in levels.items()]
         lines += [
-            f"v{node} {node} 0 dc {level!r} ac {int(terminal in shaken)}"
+            f"v{node} {node} 0 dc {level!r} ac {int(terminal in excited)}"
             for node, (terminal, level) in zip(nodes, levels.items(), strict=True)
             if node != "0"
         ]
         lines.append(f"n{index} {' '.join(nodes)} {name} {geometry}")
-        lines.append(f".save v{read}{index}#branch" + ("" if shaken else f" @n{index}[vth]"))
-    command = f"ac lin 1 {_FREQUENCY} {_FREQUENCY}" if shaken else "op"
+        lines.append(f".save v{read}{index}#branch" + ("" if excited else f" @n{index}[vth]"))
+    command = f"ac lin 1 {_FREQUENCY} {_FREQUENCY}" if excited else "op"
     result = simulate("\n".join(lines), [command], [compiled(module)])
     flow = -np.array([result[f"v{read}{index}#branch"][0] for index in range(len(volts))])
-    if shaken:
+    if excited:
         return np.array([flow.imag / (2 * np.pi * _FREQUENCY), np.zeros(len(flow))])
     return np.array([flow, [result[f"@n{index}[vth]"][0] for index in range(len(volts))]])
 

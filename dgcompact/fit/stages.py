@@ -7,10 +7,10 @@ import numpy as np
 
 from dgcompact.fit import start
 from dgcompact.fit.curves import DRAIN
-from dgcompact.fit.knobs import stages
-from dgcompact.fit.least_squares import Knob, Solution, solve
-from dgcompact.fit.objective import Batch, Card, Objective, batches, ceilings
+from dgcompact.fit.least_squares import Prior, Solution, solve
+from dgcompact.fit.objective import Batch, Card, Objective, batches, censored_batches
 from dgcompact.fit.prepare import Problem
+from dgcompact.fit.priors import stages
 from dgcompact.fit.screening import Mask
 
 Announce = Callable[[str], None]
@@ -22,8 +22,8 @@ _UNDETERMINED = 0.9  # of its prior's width: the data has told next to nothing
 _MODERATE = 0.9  # of `Batch.on`: the electrostatics are fitted up to here
 _LOW_DRAIN = 2.0  # times the smallest drain bias of a transfer curve, or
 _LINEAR_VOLTS = 0.11  # this, whichever is larger
-_CLEARLY_BETTER = 0.8  # a rival to the plain model must cut the cost to this share
-_EXACT = 0.01  # a cost of 0.1% rms, which no rival is tried against
+_CLEARLY_BETTER = 0.8  # an alternative to the plain model must cut the cost to this share
+_EXACT = 0.01  # a cost of 0.1% rms, which no alternative is tried against
 _NOT_TUNNELLING = 0.8  # decades: a gate current that is missed by this much has another cause
 _NO_CURRENT = 1e-30
 _REWEIGHINGS = 2
@@ -55,18 +55,18 @@ class _Run:
         self._currents = [batch for batch in self._batches if batch.quantity == "id"]
         self._gates = [batch for batch in self._batches if batch.quantity == "ig"]
         self._charges = [b for b in self._batches if b.quantity not in ("id", "ig")]
-        self._ceilings = ceilings(problem.curves)
-        self._knobs = stages(problem, start.drain_leakage(self._batches, problem.curves))
+        self._censored = censored_batches(problem.curves)
+        self._priors = stages(problem, start.drain_leakage(self._batches, problem.curves))
         self._channel = [start.in_channel(b) & start.clear_of_floor(b) for b in self._currents]
         self.card = dict(problem.fixed) | problem.free
         self.estimates: dict[str, Estimate] = {}
 
-    def _of(self, *names: str) -> list[Knob]:
-        """The knobs of some stages; of two with one name, the later."""
-        return list({k.name: k for name in names for k in self._knobs.get(name, [])}.values())
+    def _of(self, *names: str) -> list[Prior]:
+        """The priors of some stages; of two with one name, the later."""
+        return list({k.name: k for name in names for k in self._priors.get(name, [])}.values())
 
-    def _named(self, *names: str) -> list[Knob]:
-        return [knob for knob in self._of(*_MAIN, *_LEAKAGE) if knob.name in names]
+    def _named(self, *names: str) -> list[Prior]:
+        return [prior for prior in self._of(*_MAIN, *_LEAKAGE) if prior.name in names]
 
     def _begin(self, *names: str) -> None:
         self.card = {k.name: k.start or k.usual for k in self._of(*names)} | self.card
@@ -79,15 +79,15 @@ class _Run:
         parts += zip(self._currents, masks, strict=False)
         return Objective(self._module, parts, None if tunnelling else self.card)
 
-    def _hidden(self, quantity: str) -> list[Batch]:
-        return [batch for batch in self._ceilings if batch.quantity == quantity]
+    def _under_floor(self, quantity: str) -> list[Batch]:
+        return [batch for batch in self._censored if batch.quantity == quantity]
 
-    def _fit(self, knobs: list[Knob], objective: Objective, steps: int = _STAGE_STEPS) -> float:
+    def _fit(self, priors: list[Prior], objective: Objective, steps: int = _STAGE_STEPS) -> float:
         if not objective:
             return 0.0
-        if not knobs:
+        if not priors:
             return float(np.mean(np.concatenate(objective(self.card)) ** 2))
-        solution = solve(objective, knobs, self.card, None, steps)
+        solution = solve(objective, priors, self.card, None, steps)
         self.card = solution.card
         return solution.cost
 
@@ -95,7 +95,7 @@ class _Run:
         """Electrostatics, mobility and resistance, saturation and capacitance, one by one."""
         self._announce("starting values")
         self._begin(*_MAIN)
-        free = [knob.name for knob in self._named("phig", "u0")]
+        free = [prior.name for prior in self._named("phig", "u0")]
         if free:
             self.card |= start.threshold_and_gain(self._module, self.card, self._batches, free)
         gain = self._named("phig", "u0")
@@ -103,19 +103,19 @@ class _Run:
 
         self._announce("electrostatics")
         weak = [mask & (batch.on < _MODERATE) for batch, mask in pairs]
-        knobs = [knob for knob in self._of("electrostatics") if knob.name != "tox"]
-        self._fit(knobs, self._objective([], weak))
+        priors = [prior for prior in self._of("electrostatics") if prior.name != "tox"]
+        self._fit(priors, self._objective([], weak))
         if self._currents:
             self._announce("mobility and resistance")
             linear = [mask & _at_low_drain(batch) for batch, mask in pairs]
-            knobs = list(dict.fromkeys(gain + self._of("mobility and resistance")))
-            self._fit(knobs, self._objective([], linear))
+            priors = list(dict.fromkeys(gain + self._of("mobility and resistance")))
+            self._fit(priors, self._objective([], linear))
             self._announce("saturation")
             self._fit(gain + self._of("saturation"), self._objective([], self._channel))
         if self._charges:
             self._announce("capacitance")
-            knobs = self._of("capacitance") + self._named("tox", *([] if pairs else ["phig"]))
-            self._fit(knobs, self._objective(self._charges))
+            priors = self._of("capacitance") + self._named("tox", *([] if pairs else ["phig"]))
+            self._fit(priors, self._objective(self._charges))
 
     def together(self, choose_core: bool) -> None:
         """All of those at once; then the classical core and the refinements, if they do better."""
@@ -123,7 +123,7 @@ class _Run:
         objective = self._objective(self._charges, self._channel)
         cost = self._fit(self._of(*_MAIN), objective, _JOINT_STEPS)
         if choose_core:
-            cost = self._rival([{"qmmod": 0.0}], self._of(*_MAIN), objective, cost)
+            cost = self._alternative([{"qmmod": 0.0}], self._of(*_MAIN), objective, cost)
         plain, extras = self.card, self._of("refinements")
         if extras:
             self._announce("refinements")
@@ -132,29 +132,29 @@ class _Run:
             changes = {k.name: k.start or k.usual for k in fresh}
             # Coulomb scattering trades against the threshold, and leaves two minima.
             starts = [changes, changes | {"ud": 0.0}] if "ud" in changes else [changes]
-            cost = self._rival(starts, self._of(*_MAIN, "refinements"), objective, cost)
+            cost = self._alternative(starts, self._of(*_MAIN, "refinements"), objective, cost)
         if self.card is plain:
-            del self._knobs["refinements"]
+            del self._priors["refinements"]
         elif choose_core and "qmmod" not in self.card:
-            self._rival([{"qmmod": 0.0}], self._of(*_MAIN, "refinements"), objective, cost)
+            self._alternative([{"qmmod": 0.0}], self._of(*_MAIN, "refinements"), objective, cost)
 
-    def _rival(
-        self, starts: Sequence[Card], knobs: list[Knob], objective: Objective, cost: float
+    def _alternative(
+        self, starts: Sequence[Card], priors: list[Prior], objective: Objective, cost: float
     ) -> float:
         """Fit changed cards, and keep the best if it is clearly better. Returns the new cost."""
-        if knobs and cost > _EXACT:
-            rivals = [
-                solve(objective, knobs, {**self.card, **changes}, None, _JOINT_STEPS)
+        if priors and cost > _EXACT:
+            solutions = [
+                solve(objective, priors, {**self.card, **changes}, None, _JOINT_STEPS)
                 for changes in starts
             ]
-            rival = min(rivals, key=lambda solution: solution.cost)
-            if rival.cost < _CLEARLY_BETTER * cost:
-                self.card, cost = rival.card, rival.cost
+            best = min(solutions, key=lambda solution: solution.cost)
+            if best.cost < _CLEARLY_BETTER * cost:
+                self.card, cost = best.card, best.cost
         return cost
 
     def gate_leakage(self) -> None:
         """Chang's method: the current and its logarithmic slope together."""
-        if "gate leakage" not in self._knobs:
+        if "gate leakage" not in self._priors:
             return
         self._announce("gate leakage")
         without = dict(self.card)
@@ -166,18 +166,18 @@ class _Run:
         misses = [b.predict(self._module, self.card) / b.values for b in self._gates]
         if np.abs(np.log10(np.concatenate(misses) + _NO_CURRENT)).mean() > _NOT_TUNNELLING:
             self.card = without
-            del self._knobs["gate leakage"]
+            del self._priors["gate leakage"]
 
     def _tunnelling_from(self, card: dict[str, float]) -> tuple[float, dict[str, float]]:
         self.card = dict(card)
         if self._named("igmult"):
             upper = [batch.values >= np.median(batch.values) for batch in self._gates]
             self.card["igmult"] = start.rescaled(self._module, card, self._gates, upper, "igmult")
-        objective = self._objective(self._gates + self._hidden("ig"))
+        objective = self._objective(self._gates + self._under_floor("ig"))
         return self._fit(self._of("gate leakage"), objective), self.card
 
     def drain_leakage(self) -> None:
-        if knobs := self._of("drain leakage"):
+        if priors := self._of("drain leakage"):
             self._announce("drain leakage")
             self._begin("drain leakage")
             leaking = [~start.in_channel(batch) for batch in self._currents]
@@ -185,45 +185,45 @@ class _Run:
                 self.card["agidl"] = start.rescaled(
                     self._module, self.card, self._currents, leaking, "agidl"
                 )
-            self._fit(knobs, self._objective(self._hidden("id"), [~m for m in self._channel]))
+            self._fit(priors, self._objective(self._under_floor("id"), [~m for m in self._channel]))
 
     def finish(self) -> None:
         self._announce("joint fit")
-        if "gate leakage" in self._knobs:
+        if "gate leakage" in self._priors:
             # Part of the drain's leakage comes through the gate, so the two are settled together.
             leaking = [~mask for mask in self._channel]
-            both = self._objective(self._gates + self._ceilings, leaking, tunnelling=True)
-            self._settle(self._of("gate leakage", "drain leakage"), both)
-        hidden = self._hidden("id") if "drain leakage" in self._knobs else []
-        knobs = self._of(*_MAIN, "refinements", "drain leakage")
-        self._settle(knobs, self._objective(self._charges + self._currents + hidden))
+            both = self._objective(self._gates + self._censored, leaking, tunnelling=True)
+            self._estimate(self._of("gate leakage", "drain leakage"), both)
+        hidden = self._under_floor("id") if "drain leakage" in self._priors else []
+        priors = self._of(*_MAIN, "refinements", "drain leakage")
+        self._estimate(priors, self._objective(self._charges + self._currents + hidden))
 
-    def _settle(self, knobs: list[Knob], objective: Objective) -> None:
+    def _estimate(self, priors: list[Prior], objective: Objective) -> None:
         """Fit with the weight that the residuals bear out, then hold what the data leaves open."""
-        if not (knobs and objective):
+        if not (priors and objective):
             return
-        solution = solve(objective, knobs, self.card, None, _STAGE_STEPS)
+        solution = solve(objective, priors, self.card, None, _STAGE_STEPS)
         for _ in range(_REWEIGHINGS):
-            solution = solve(objective, knobs, solution.card, solution.trust, _JOINT_STEPS)
-        open_ = [k for k in knobs if _left_open(k, solution)]
-        card = solution.card | {knob.name: knob.usual for knob in open_}
+            solution = solve(objective, priors, solution.card, solution.weight, _JOINT_STEPS)
+        open_ = [k for k in priors if _left_open(k, solution)]
+        card = solution.card | {prior.name: prior.usual for prior in open_}
         first = solution
-        if open_ and len(open_) < len(knobs):
-            rest = [knob for knob in knobs if knob not in open_]
-            solution = solve(objective, rest, card, solution.trust, _JOINT_STEPS)
+        if open_ and len(open_) < len(priors):
+            rest = [prior for prior in priors if prior not in open_]
+            solution = solve(objective, rest, card, solution.weight, _JOINT_STEPS)
             card = solution.card
-        for knob in knobs:
-            value = _rounded(solution.at_bound.get(knob.name, card[knob.name]))
-            error = first.doubt[knob.name] * knob.width * (value if knob.logarithmic else 1)
-            bounded = knob.name in solution.at_bound
-            status = "assumed" if knob in open_ else "at bound" if bounded else "fitted"
-            self.estimates[knob.name] = Estimate(value, float(f"{error:.2g}"), status)
-            self.card[knob.name] = value
+        for prior in priors:
+            value = _rounded(solution.at_bound.get(prior.name, card[prior.name]))
+            error = first.deviation[prior.name] * prior.width * (value if prior.logarithmic else 1)
+            bounded = prior.name in solution.at_bound
+            status = "assumed" if prior in open_ else "at bound" if bounded else "fitted"
+            self.estimates[prior.name] = Estimate(value, float(f"{error:.2g}"), status)
+            self.card[prior.name] = value
 
 
-def _left_open(knob: Knob, solution: Solution) -> bool:
-    moved = abs(knob.to_widths(solution.card[knob.name]))
-    return solution.doubt[knob.name] > _UNDETERMINED and moved < 1 - _UNDETERMINED**2
+def _left_open(prior: Prior, solution: Solution) -> bool:
+    moved = abs(prior.to_widths(solution.card[prior.name]))
+    return solution.deviation[prior.name] > _UNDETERMINED and moved < 1 - _UNDETERMINED**2
 
 
 def _at_low_drain(batch: Batch) -> Mask:

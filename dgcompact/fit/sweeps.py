@@ -27,7 +27,7 @@ def split(voltages: Array, block: Rows) -> list[Rows]:
     if 2 * sum(map(len, sweeps)) < len(block):
         sweeps = []  # those came about by chance
     for _ in range(voltages.shape[1]):
-        rest = strays(voltages, sweeps)
+        rest = unswept(voltages, sweeps)
         if len(rest) < _FEWEST_POINTS:
             break
         sorted_out = [_along(axis, voltages, rest) for axis in range(voltages.shape[1])]
@@ -35,7 +35,7 @@ def split(voltages: Array, block: Rows) -> list[Rows]:
     return sweeps
 
 
-def strays(voltages: Array, sweeps: list[Rows]) -> Rows:
+def unswept(voltages: Array, sweeps: list[Rows]) -> Rows:
     """The rows at a bias that no sweep visits."""
     _, bias = np.unique(voltages, axis=0, return_inverse=True)
     visited = bias[np.concatenate([np.empty(0, np.intp), *sweeps])]

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from dgcompact.errors import DgcompactError
-from dgcompact.measurements import dfise, easyexpert, esded, mdm, rawfile, workbook
 from dgcompact.measurements.biases import missing_bias, with_grounded_terminals
 from dgcompact.measurements.blocks import MAX_BYTES, Contents
-from dgcompact.measurements.keithley import read_workbook
-from dgcompact.measurements.plain import read_columns
+from dgcompact.measurements.formats import dfise, easyexpert, esded, mdm, rawfile, workbook
+from dgcompact.measurements.formats.keithley import read_workbook
+from dgcompact.measurements.formats.plain import read_columns
 from dgcompact.measurements.table import NAMES, VOLTAGES, Measurement
 from dgcompact.measurements.text import decode, shown
 from dgcompact.measurements.tidy import tidy

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dgcompact.measurements.names import letters, recognise
 from dgcompact.measurements.units import (
     NUMBER,
-    ZERO_CELSIUS,
     kelvin_offset,
     length_unit,
     parse_unit,
     parse_value,
     split_quantity,
 )
+from dgcompact.physics.constants import ZERO_CELSIUS
 
 _LONGEST_LINE = 2000
 # As a Celsius figure this would be past the limit of nearly every probe station.

@@ -4,11 +4,11 @@ import numpy as np
 
 from dgcompact.arrays import Array
 from dgcompact.measurements.blocks import Block
+from dgcompact.measurements.formats.wide import UNNAMED
 from dgcompact.measurements.names import is_bipolar, is_time, kind_by_look
 from dgcompact.measurements.naming import NamedBlock, describe
 from dgcompact.measurements.table import RESPONSES, VOLTAGES
 from dgcompact.measurements.text import shown
-from dgcompact.measurements.wide import UNNAMED
 
 _STEADY_VOLTS = 1e-3  # a monitored bias wanders by less than this
 _PULSE_LEVELS = 4  # a time record visits at most this many biases, and dwells on them

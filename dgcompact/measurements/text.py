@@ -62,7 +62,7 @@ def _decode_narrow(data: bytes) -> str:
     except UnicodeDecodeError:
         pass
     # Of all that is not ASCII only the micro sign changes a value, so it picks the code page.
-    # A wrong pick leaves a unit unknown, which is reported.
+    # charset-normalizer guesses from prose, of which a table of numbers has too little.
     head = data[:_SNIFFED_BYTES]
     page = next(
         (page for page in _CODE_PAGES if _MICRO_UNIT.search(head.decode(page, errors="replace"))),

@@ -1,10 +1,10 @@
-"""Numbers and units as instruments and spreadsheets write them."""
+"""Numbers and units as instruments and spreadsheets write them. Pint needs exact letter case."""
 
 import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-ZERO_CELSIUS = 273.15
+from dgcompact.physics.constants import ZERO_CELSIUS
 
 # Letter case is ignored, so M is milli: no transistor is measured in megavolts or mega-amperes.
 _PREFIXES = {

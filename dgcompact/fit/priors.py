@@ -10,23 +10,24 @@ import numpy as np
 
 from dgcompact.device import parameters_of
 from dgcompact.fit.curves import DRAIN, GATE, GATE2, Curve
-from dgcompact.fit.least_squares import Knob
+from dgcompact.fit.least_squares import Prior
 from dgcompact.fit.prepare import Problem
 from dgcompact.fit.signs import CAPACITANCES
 from dgcompact.fit.start import Leakage
+from dgcompact.model.parameter import Parameter
 from dgcompact.physics.constants import EPS0, EPSR_SIO2
 from dgcompact.physics.gate_stack import HFO2, SIO2
 
-Stages = dict[str, list[Knob]]
+Stages = dict[str, list[Prior]]
 
 _DISTINCT_VOLTS = 0.05
 _DISTINCT_KELVIN = 5.0
 _USUAL_TRAPS = 0.1  # of the oxide's capacitance
 
 
-def _ratio(name: str, usual: float, factor: float, low: float, high: float) -> Knob:
+def _ratio(name: str, usual: float, factor: float, low: float = 0, high: float = math.inf) -> Prior:
     """A parameter that usually lies within `factor` of its usual value."""
-    return Knob(name, usual, math.log(factor), low, high, logarithmic=True)
+    return Prior(name, usual, math.log(factor), low, high, logarithmic=True)
 
 
 def _varies(curves: list[Curve], weights: dict[int, int]) -> bool:
@@ -45,22 +46,22 @@ def _shortest(problem: Problem) -> float:
     return min(dict(specimen.geometry)["l"] for specimen in problem.specimens)
 
 
-def _electrostatics(problem: Problem, currents: list[Curve], has_cv: bool) -> list[Knob]:
-    knobs = [Knob("phig", 4.61, 1.0, 2, 8)]
+def _electrostatics(problem: Problem, currents: list[Curve], has_cv: bool) -> list[Prior]:
+    priors = [Prior("phig", 4.61, 1.0)]
     if has_cv and not {"til", "thk"} & {*problem.fixed, *problem.free}:
-        knobs.append(_ratio("tox", 1e-9, 5, 2e-10, 1e-6))
+        priors.append(_ratio("tox", 1e-9, 5, low=2e-10))
     swept_apart = _varies(problem.curves, {GATE2: 1, GATE: -1})
     if problem.module == "dgasym" and swept_apart and _varies(problem.curves, {GATE2: 1}):
-        knobs += [_ratio("tox2", 1e-8, 10, 2e-10, 1e-6), Knob("phig2", 4.61, 0.3, 2, 8)]
+        priors += [_ratio("tox2", 1e-8, 10, low=2e-10), Prior("phig2", 4.61, 0.3)]
     if currents and problem.fixed.get("scemod", 1):
-        knobs += [_ratio("dvt1", 1, 1.3, 0.1, 10), _ratio("cdsc", 1, 1.4, 0.01, 20)]
+        priors += [_ratio("dvt1", 1, 1.3), _ratio("cdsc", 1, 1.4, low=0.01)]
         if _varies(currents, {DRAIN: 1}):
-            knobs.append(Knob("eta0", 1, 0.5, 0, 20))
+            priors.append(Prior("eta0", 1, 0.5))
         if len({dict(curve.specimen.geometry)["l"] for curve in currents}) > 1:
-            knobs.append(Knob("dvt0", 1, 1.5, -20, 20))
+            priors.append(Prior("dvt0", 1, 1.5))
     if np.ptp([curve.specimen.temp for curve in problem.curves]) > _DISTINCT_KELVIN:
-        knobs.append(Knob("tbgasub", 4.73e-4, 5e-4, 0, 2e-3))
-    return knobs
+        priors.append(Prior("tbgasub", 4.73e-4, 5e-4))
+    return priors
 
 
 def _on_resistance(currents: list[Curve]) -> float:
@@ -76,112 +77,108 @@ def _on_resistance(currents: list[Curve]) -> float:
 def _transport(problem: Problem, currents: list[Curve]) -> Stages:
     electrons = problem.polarity > 0
     mobility = [
-        _ratio("u0", 0.03 if electrons else 0.015, 4, 1e-6, 10),
-        Knob("ua", 0, 5e-9, 0, 1e-6),
-        Knob("ub", 0, 1e-16, 0, 1e-14),
-        Knob("rdsw", 0, _on_resistance(currents) / 2, 0, 1e3),
+        _ratio("u0", 0.03 if electrons else 0.015, 4),
+        Prior("ua", 0, 5e-9),
+        Prior("ub", 0, 1e-16),
+        Prior("rdsw", 0, _on_resistance(currents) / 2),
     ]
-    saturation = [_ratio("vsat", 1e5 if electrons else 8e4, 2, 1e3, 1e9)]
+    saturation = [_ratio("vsat", 1e5 if electrons else 8e4, 2, low=1e3, high=1e9)]
     if problem.fixed.get("scemod", 1) and _varies(currents, {DRAIN: 1}):
-        saturation.append(_ratio("pclm", 1, 1.5 if _shows_knee(currents) else 1.2, 0.01, 10))
+        saturation.append(_ratio("pclm", 1, 1.5 if _shows_knee(currents) else 1.2, low=0.01))
     if np.ptp([curve.specimen.temp for curve in currents]) > _DISTINCT_KELVIN:
-        mobility.append(Knob("ute", -1, 1, -5, 5))
-        saturation.append(Knob("vte", -0.3, 0.5, -5, 5))
+        mobility.append(Prior("ute", -1, 1))
+        saturation.append(Prior("vte", -0.3, 0.5))
     return {"mobility and resistance": mobility, "saturation": saturation}
 
 
-def _refinements(problem: Problem, currents: list[Curve]) -> list[Knob]:
+def _refinements(problem: Problem, currents: list[Curve]) -> list[Prior]:
     """What real fins add to the ideal film. The usual values are those of the fins tried."""
-    knobs = [
-        Knob("cit", 0, _USUAL_TRAPS * EPS0 * EPSR_SIO2 / problem.fixed.get("tox", 1e-9), 0, 1),
-        Knob("noff", 0, 1, 0, 4),
-        Knob("ua", 2e-9, 1.5e-9, 0, 1e-6),
+    priors = [
+        Prior("cit", 0, _USUAL_TRAPS * EPS0 * EPSR_SIO2 / problem.fixed.get("tox", 1e-9)),
+        Prior("noff", 0, 1),
+        Prior("ua", 2e-9, 1.5e-9),
     ]
     if problem.fixed.get("ud", 1):
-        knobs += [Knob("ud", 1.5, 0.6, 0, 20), _ratio("nscr", 5e15, 2, 1e13, 1e18)]
+        priors += [Prior("ud", 1.5, 0.6), _ratio("nscr", 5e15, 2)]
     # Two drain biases fix the ends of the output curve, and its shape must stay a usual one.
-    slack = 1 if _shows_knee(currents) else 0.3
+    breadth = 1 if _shows_knee(currents) else 0.3
     if problem.fixed.get("vsat", 1):
-        knobs += [
-            Knob("psat", 1.7, 0.4 * slack**2, 0.6, 2),
-            Knob("ptwg", 0.4, 0.3, 0, 100),
-            Knob("fsat", 0.7, 0.3 * slack, 0, 1),
+        priors += [
+            Prior("psat", 1.7, 0.4 * breadth**2, low=0.6),
+            Prior("ptwg", 0.4, 0.3),
+            Prior("fsat", 0.7, 0.3 * breadth),
         ]
     if problem.fixed.get("scemod", 1):
-        knobs += [Knob("eta0", 0.7, 0.5 * slack, 0, 20), Knob("eta1", 0.35, 0.1, 0, 100)]
+        priors += [Prior("eta0", 0.7, 0.5 * breadth), Prior("eta1", 0.35, 0.1)]
         if _varies(currents, {DRAIN: 1}):
-            knobs.append(_ratio("pclm", 0.8, 1.6**slack, 0.01, 10))
-    return knobs
+            priors.append(_ratio("pclm", 0.8, 1.6**breadth, low=0.01))
+    return priors
 
 
-def _tunnelling(problem: Problem) -> list[Knob]:
+def _tunnelling(problem: Problem) -> list[Prior]:
     longest = min(_shortest(problem) / 5, 1e-5)  # any more is no overlap
-    knobs = [_ratio("igmult", 1, 30, 1e-12, 1e9), _ratio("lov", 2e-9, 5, 1e-13, longest)]
+    priors = [_ratio("igmult", 1, 30, low=1e-12), _ratio("lov", 2e-9, 5, low=1e-13, high=longest)]
     given = {**problem.fixed, **problem.free}
     layers = {"il": SIO2} if given.get("til") or not given.get("thk") else {}
     layers |= {"hk": HFO2} if given.get("thk") else {}
     for tag, table in layers.items():
         material = table[problem.polarity]
-        knobs += [
-            _ratio(f"phi{tag}", material.barrier, 1.4, 0.5, 10),
-            _ratio(f"m{tag}", material.mass, 2, 5e-3, 5),
+        priors += [
+            _ratio(f"phi{tag}", material.barrier, 1.4, low=0.5),
+            _ratio(f"m{tag}", material.mass, 2),
         ]
-    return knobs
+    return priors
 
 
-def _drain_leakage(leakage: Leakage) -> list[Knob]:
+def _drain_leakage(leakage: Leakage) -> list[Prior]:
     """Noise would set the slope of a faint leakage, and that decides it at higher drain biases."""
-    slack = 1 if leakage == "clear" else 0.3
+    breadth = 1 if leakage == "clear" else 0.3
     return [
-        _ratio("agidl", 6e-12, 10**slack, 1e-30, 1),
-        _ratio("bgidl", 2.3e9, 1.2**slack, 1e6, 1e11),
-        Knob("egidl", 0.8, 0.3 * slack, -2, 5, start=0.3),
+        _ratio("agidl", 6e-12, 10**breadth, low=1e-30),
+        _ratio("bgidl", 2.3e9, 1.2**breadth),
+        Prior("egidl", 0.8, 0.3 * breadth, start=0.3),
     ]
 
 
-def _freed(module: str, name: str, start: float) -> Knob:
+def _freed(parameter: Parameter, start: float) -> Prior:
     """A parameter that the user frees: the start that they give is its usual value."""
-    parameter = parameters_of(module)[name]
     if parameter.low >= 0 and start > 0 and parameter.unit != "eV":
-        return _ratio(name, start, 2, max(parameter.low, start / 1e3), parameter.high)
-    width = min(1.0, (parameter.high - parameter.low) / 10)
-    return Knob(name, start, width, parameter.low, parameter.high)
+        return _ratio(parameter.name, start, 2, low=start / 1e3)
+    return Prior(parameter.name, start, min(1.0, (parameter.high - parameter.low) / 10))
 
 
 def stages(problem: Problem, leakage: Leakage) -> Stages:
-    """The knobs of each stage that has data, less those whose value is given."""
+    """The priors of each stage that has data, less those whose value is given."""
     quantities = {curve.quantity for curve in problem.curves}
     currents = [curve for curve in problem.curves if curve.quantity == "id"]
     has_cv = bool(quantities & set(CAPACITANCES))
-    found = (
-        {"electrostatics": _electrostatics(problem, currents, has_cv)} if currents or has_cv else {}
-    )
+    found: Stages = {}
+    if currents or has_cv:
+        found["electrostatics"] = _electrostatics(problem, currents, has_cv)
     if currents:
         found |= _transport(problem, currents)
     found["refinements"] = _refinements(problem, currents) if currents else []
     if has_cv:
-        found["capacitance"] = [
-            Knob(name, 0, width, 0, 1e-7)
-            for name, width in (("cov", 5e-10), ("covl", 2e-10), ("cif", 1e-10))
-        ]
+        widths = {"cov": 5e-10, "covl": 2e-10, "cif": 1e-10}
+        found["capacitance"] = [Prior(name, 0, width) for name, width in widths.items()]
         if {"tox", "til", "thk"} & problem.fixed.keys():  # or else tox sets the scale
             shortest = _shortest(problem)
-            found["capacitance"].append(Knob("dlc", 0, shortest / 10, -shortest, 0.45 * shortest))
+            found["capacitance"].append(Prior("dlc", 0, shortest / 10, -shortest, 0.45 * shortest))
     if "ig" in quantities and problem.fixed.get("igmod", 1):
-        alone = [] if "electrostatics" in found else [Knob("phig", 4.61, 0.3, 2, 8)]
+        alone = [] if "electrostatics" in found else [Prior("phig", 4.61, 0.3)]
         found["gate leakage"] = _tunnelling(problem) + alone
     if leakage != "none":
         found["drain leakage"] = _drain_leakage(leakage)
     known = parameters_of(problem.module)
     found = {
-        stage: [knob for knob in knobs if knob.name not in problem.fixed]
-        for stage, knobs in found.items()
+        stage: [prior for prior in priors if prior.name not in problem.fixed]
+        for stage, priors in found.items()
     }
     for name, start in problem.free.items():
-        homes = [stage for stage, knobs in found.items() if name in (k.name for k in knobs)]
+        owners = [stage for stage, priors in found.items() if name in (k.name for k in priors)]
         tunnels = "gate leakage" in found and known[name].group in ("Gate stack", "Gate tunnelling")
-        home = next((stage for stage in homes if stage != "refinements"), None)
-        home = home or ("gate leakage" if tunnels or quantities == {"ig"} else "freed")
-        found = {stage: [k for k in knobs if k.name != name] for stage, knobs in found.items()}
-        found[home] = [*found.get(home, []), _freed(problem.module, name, start)]
-    return found
+        owner = next((stage for stage in owners if stage != "refinements"), None)
+        owner = owner or ("gate leakage" if tunnels or quantities == {"ig"} else "freed")
+        found = {stage: [k for k in priors if k.name != name] for stage, priors in found.items()}
+        found[owner] = [*found.get(owner, []), _freed(known[name], start)]
+    return {stage: [p.within(known[p.name]) for p in priors] for stage, priors in found.items()}

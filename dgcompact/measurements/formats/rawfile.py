@@ -1,4 +1,4 @@
-"""ngspice raw files, binary or ASCII, with one plot or several."""
+"""ngspice raw files, binary or ASCII, with one plot or several. spicelib's reader is GPL."""
 
 import re
 

@@ -8,11 +8,16 @@ from dgcompact.errors import DgcompactError
 from dgcompact.measurements import statements
 from dgcompact.measurements.blocks import MAX_BLOCKS, MAX_COLUMNS, Block, Contents
 from dgcompact.measurements.cells import BLANKS, is_number, make_columns, split_line
-from dgcompact.measurements.headers import COMMENT, header_cells, known_header, unknown_header
+from dgcompact.measurements.formats.headers import (
+    COMMENT,
+    header_cells,
+    known_header,
+    unknown_header,
+)
+from dgcompact.measurements.formats.wide import split_curves
 from dgcompact.measurements.names import recognise
 from dgcompact.measurements.text import shown
 from dgcompact.measurements.units import length_unit, split_quantity
-from dgcompact.measurements.wide import split_curves
 
 _SEPARATORS = ("\t", ";", "|", ",", BLANKS)  # of two that fit equally well, the first is right
 _SAMPLED_LINES = 200
@@ -72,7 +77,7 @@ def _join_quoted_lines(lines: list[str]) -> None:
 
 
 def _find_separator(lines: list[str]) -> str:
-    """The separator under which the lines come closest to rows of numbers."""
+    """The separator that best gives rows of numbers. csv.Sniffer splits at decimal commas."""
     filled = [line for line in lines if line and not COMMENT.match(line)]
     sample = filled[:: max(1, len(filled) // _SAMPLED_LINES)]
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from dgcompact.errors import DgcompactError
 from dgcompact.measurements.blocks import Block, Contents
+from dgcompact.measurements.formats.plain import read_columns
 from dgcompact.measurements.names import letters, recognise
-from dgcompact.measurements.plain import read_columns
 from dgcompact.measurements.text import shown
 from dgcompact.measurements.units import parse_value
 
