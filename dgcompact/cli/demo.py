@@ -10,7 +10,6 @@ from dgcompact.cli.build import build_with_progress
 from dgcompact.cli.common import working
 
 if TYPE_CHECKING:
-    from dgcompact.report.demo import Part
     from dgcompact.report.page import Section
 
 
@@ -24,52 +23,81 @@ def demo(
     Writes DIR/report.html, one offline file, beside all that `build` writes.
     With an ngspice that has no OSDI, a shorter demo runs on the behavioural library.
     """
-    from dgcompact.codegen.veriloga import veriloga
     from dgcompact.files import output_folder, write_text
-    from dgcompact.report import demo as report
-    from dgcompact.spice.modules import compiled
+    from dgcompact.report.demo import page
     from dgcompact.spice.ngspice import simulate
     from dgcompact.spice.tools import lacks_osdi
 
     folder = output_folder(output)
     simulate("is ngspice there?\nr1 a 0 1", ["op"])  # before the long work
-    if lacks_osdi():
-        _demo_without_osdi(folder)
-        return
+    sections = _without_osdi(folder) if lacks_osdi() else _compiled(folder)
+    with working("Drawing"):
+        html = page(sections)
+    print(f"Open {write_text(folder / 'report.html', html)}")
+
+
+def _compiled(folder: Path) -> list["Section"]:
+    from dgcompact.codegen.veriloga import veriloga
+    from dgcompact.report import against_solver, circuits, delay, leakage
+    from dgcompact.report.demo import files_section
+    from dgcompact.spice.modules import compiled
+    from dgcompact.spice.testbenches import run_netlist
+    from dgcompact.studies import drift_diffusion, examples, inverter_delay
+    from dgcompact.studies.leakage import densities, static_powers
+
     # dgasym is slow to compile, so the second core does that while dgsym is simulated.
     with ThreadPoolExecutor(1) as background:
         with working("Generating the Verilog-A"):
             veriloga("dgasym")
             compiling = background.submit(compiled, "dgasym")
             compiled("dgsym")
-        main, theory = _run(report.main_parts()), _run(report.theory_parts())
+        with working("Comparing dgsym with the solver"):
+            films = examples.symmetric_films()
+            modes = examples.each_mode(films["tsi = 5 nm"])
+            sections = [
+                against_solver.symmetric_section(films),
+                against_solver.modes_section(modes, examples.threshold_shift()),
+            ]
+        with working("Simulating the inverter chain"):
+            sections.append(delay.section(inverter_delay.chains(), inverter_delay.solver_change()))
+        theory = [_short_channel_theory()]
+        with working("Gate leakage"):
+            theory.append(leakage.section(*densities(), static_powers()))
         with working("Compiling dgasym"):
             compiling.result()
     build_with_progress(folder)
-    sections = [*main, *_run(report.built_parts(folder)), *theory, report.files_section(folder)]
-    with working("Drawing"):
-        page = report.page(sections)
-    print(f"Open {write_text(folder / 'report.html', page)}")
+    with working("Comparing dgasym with the solver"):
+        sections.append(against_solver.asymmetric_section(examples.asymmetric_films()))
+    with working("Running the testbenches"):
+        sections += circuits.sections({n: run_netlist(folder, n) for n in circuits.NETLISTS})
+    with working("Comparing short channels"):
+        sections.append(against_solver.two_dimensional_section(list(drift_diffusion.transfers())))
+    return [*sections, *theory, files_section(folder)]
 
 
-def _demo_without_osdi(folder: Path) -> None:
-    from dgcompact.files import write_text
-    from dgcompact.report import behavioural, short_channel
-    from dgcompact.report.demo import page
+def _without_osdi(folder: Path) -> list["Section"]:
+    from dgcompact.report.demo import behavioural_sections
+    from dgcompact.spice.behavioural import LIBRARY
+    from dgcompact.spice.messages import INSTALL_NGSPICE
+    from dgcompact.studies import behavioural
 
-    print(behavioural.NOTICE)
+    notice = (
+        f"This ngspice cannot load compiled models (OSDI), so the demo uses {LIBRARY}, the "
+        "behavioural form of dgsym. It gives the same currents, but is far slower, so this "
+        "is a short demo, without dgasym. The whole demo needs a newer ngspice. " + INSTALL_NGSPICE
+    )
+    print(notice)
     build_with_progress(folder)
-    parts: dict[str, Part] = {
-        "Comparing dgsym.lib with the solver": lambda: [behavioural.against_the_solver(folder)],
-        "Simulating the inverter chain": lambda: [behavioural.chain(folder)],
-        "Short-channel theory": lambda: [short_channel.section()],
-    }
-    print(f"Open {write_text(folder / 'report.html', page(_run(parts)))}")
+    with working("Comparing dgsym.lib with the solver"):
+        film = behavioural.against_the_solver(folder)
+    with working("Simulating the inverter chain"):
+        stage, waves = behavioural.chain(folder)
+    return [*behavioural_sections(notice, film, stage, waves), _short_channel_theory()]
 
 
-def _run(parts: dict[str, "Part"]) -> list["Section"]:
-    sections = []
-    for description, part in parts.items():
-        with working(description):
-            sections += part()
-    return sections
+def _short_channel_theory() -> "Section":
+    from dgcompact.report.short_channel import section
+    from dgcompact.studies.wang_short_channel import exhibits, shortest_gates
+
+    with working("Short-channel theory"):
+        return section(shortest_gates(), exhibits())

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from dgcompact.cli.common import parse_settings
+from dgcompact.cli.common import parse_settings, progress
 from dgcompact.errors import DgcompactError
 from dgcompact.numbers import parse_number
 
@@ -64,7 +64,14 @@ def solve(
 
     Example: dgcompact solve --tsi 5n --set phig=4.45 --vg 0:1:10m -o film
     """
-    from dgcompact.cli import solve_runs
+    import numpy as np
+
+    from dgcompact.files import output_folder
+    from dgcompact.report import film_curves, film_inside, fin
+    from dgcompact.solvers.fin import check_fin
+    from dgcompact.solvers.poisson_schrodinger import FilmSolver
+    from dgcompact.studies.film import Bias, solve_film
+    from dgcompact.studies.fin import solve_fin
 
     kelvin = _number("--temp", temp)
     if not _COLDEST <= kelvin <= _HOTTEST:
@@ -88,18 +95,34 @@ def solve(
             raise DgcompactError(f"{given[0]} does not apply to a fin: drop it or --fin-height.")
         height = _number("--fin-height", fin_height)
         gate = voltages("--vg", vg, _DEFAULT_FIN_VG, _MOST_GATE_VOLTAGES)
-        solve_runs.solve_fin(film, not classical, height, gates == "tri", gate, output)
+        check_fin(film, height)
+        files = film_curves.Output(output_folder(output), film, not classical)
+        solved_fin = solve_fin(
+            film, height, gates == "tri", not classical, np.unique(gate), progress
+        )
+        _announce(fin.write_fin(files, solved_fin))
         return
     if gates is not None:
         raise DgcompactError("--gates describes a fin: give its height too, as --fin-height 20n.")
-    bias = solve_runs.Bias(
+    bias = Bias(
         vg=voltages("--vg", vg, _DEFAULT_VG, _MOST_GATE_VOLTAGES),
         vd=voltages("--vd", vd, _DEFAULT_VD, _MOST_DRAIN_VOLTAGES),
         vg2=None if vg2 is None else _voltage("--vg2", vg2),
         vch=0.0 if vch is None else _voltage("--vch", vch),
         at=None if at is None else _voltage("--at", at),
     )
-    solve_runs.solve_film(device, film, not classical, bias, output)
+    solver = FilmSolver(film, not classical)
+    files = film_curves.Output(output_folder(output), film, not classical)
+    # Everything is solved first, so that a failure leaves the folder as it was.
+    solved = solve_film(device, solver, bias, progress)
+    writers = film_curves.write_charges, film_inside.write_inside, film_curves.write_currents
+    paths = [path for write in writers for path in write(files, solved)]
+    print(*film_inside.summary(film, solved), sep="\n")
+    _announce(paths)
+
+
+def _announce(paths: list[Path]) -> None:
+    print(f"Wrote {', '.join(sorted(path.name for path in paths))} in {paths[0].parent}")
 
 
 def _device(

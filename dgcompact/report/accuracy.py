@@ -8,9 +8,8 @@ from matplotlib.figure import Figure
 
 from dgcompact.report.page import Plot, Table, Verdict
 from dgcompact.report.plots import colour, label, panels, reference_style
-from dgcompact.studies import drift_diffusion
 from dgcompact.studies.comparison import DRAINS, LOWEST_CURRENT, OVERDRIVE, Comparison
-from dgcompact.studies.drift_diffusion import Transfer
+from dgcompact.studies.drift_diffusion import LIMITS, SHORTEST, Transfer
 from dgcompact.studies.groups import Outcome
 
 METHOD = (
@@ -113,7 +112,6 @@ def scatter_plot(outcomes: Sequence[Outcome]) -> Plot:
 
 def short_channel_table(transfers: Sequence[Transfer]) -> Table:
     """The largest errors against the 2-D reference, on each side of the shortest promised gate."""
-    shortest = drift_diffusion.SHORTEST
 
     def cells(shift: float, swing: float, current: float) -> tuple[str, ...]:
         return f"{1e3 * shift:.1f} mV", f"{1e3 * swing:.2f} mV/dec", percent(current)
@@ -124,14 +122,14 @@ def short_channel_table(transfers: Sequence[Transfer]) -> Table:
             chosen = [
                 each
                 for each in transfers
-                if each.device.module == module and (each.scale_lengths >= shortest) == promised
+                if each.device.module == module and (each.scale_lengths >= SHORTEST) == promised
             ]
             if chosen:
                 errors = np.max([each.errors for each in chosen], axis=0)
                 verdict = _verdict(any(each.broken for each in chosen)) if promised else "no limit"
-                title = f"{module}, L {sign} {shortest:g} scale lengths"
+                title = f"{module}, L {sign} {SHORTEST:g} scale lengths"
                 rows.append((title, len({each.name for each in chosen}), *cells(*errors), verdict))
-    rows.append(("limits", "", *cells(*drift_diffusion.LIMITS), ""))
+    rows.append(("limits", "", *cells(*LIMITS), ""))
     headers = ("Short channel", "Devices", "Subthreshold", "Swing", "On-current", "Result")
     caption = "qmmod=0, unfitted, against 2-D drift-diffusion (DEVSIM) at Vd = 0.05 and 1 V."
     return Table(headers, rows, caption)
@@ -153,8 +151,8 @@ def short_channel_plot(transfers: Sequence[Transfer]) -> Plot:
         own = [each for each in transfers if each.device.module == module]
         x, y = [each.scale_lengths for each in own], [1e3 * each.errors[0] for each in own]
         shifts.semilogx(x, y, "o", markersize=4, color=colour(index), label=module)
-    shifts.axvline(drift_diffusion.SHORTEST, color=colour(-1), linestyle=":", linewidth=1)
-    shifts.axhline(1e3 * drift_diffusion.LIMITS[0], color=colour(-1), linestyle=":", linewidth=1)
+    shifts.axvline(SHORTEST, color=colour(-1), linestyle=":", linewidth=1)
+    shifts.axhline(1e3 * LIMITS[0], color=colour(-1), linestyle=":", linewidth=1)
     label(curves, "Vg (V)", "Id (A/µm)", "5 nm film, 1 nm oxide")
     label(shifts, "L / scale length", "largest shift (mV)", "Subthreshold error, all devices")
     return Plot(

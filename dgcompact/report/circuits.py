@@ -1,7 +1,6 @@
 """The demo's sections on the shipped cards: each panel is one netlist, run as it stands."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from matplotlib.ticker import EngFormatter
 
 from dgcompact.report.page import Plot, Section, Table
 from dgcompact.report.plots import colour, label, panels
-from dgcompact.spice.testbenches import Run, run_netlist
+from dgcompact.spice.testbenches import Run
 
 Panel = Callable[[Axes, Run], None]
 _PS, _MICRO = 1e12, 1e6
@@ -32,6 +31,7 @@ _FIGURES = {
     "mirror": "ratio, ratio_cascode, rout Ω, rout_cascode Ω",
     "common_source": "gain_db dB, bandwidth Hz, noise_1k V/√Hz, noise_1g V/√Hz",
 }
+NETLISTS = tuple(_FIGURES)
 
 
 def _transfer(axes: Axes, run: Run) -> None:
@@ -182,11 +182,11 @@ _SECTIONS: dict[str, tuple[str, list[tuple[str, Panel | None]]]] = {
 }
 
 
-def sections(folder: Path) -> list[Section]:
-    """Run the netlists in a folder that `build` wrote."""
+def sections(all_runs: Mapping[str, Run]) -> list[Section]:
+    """From a run of each of NETLISTS."""
     made = []
     for title, (caption, entries) in _SECTIONS.items():
-        runs = {name: run_netlist(folder, name) for name in dict(entries)}
+        runs = {name: all_runs[name] for name in dict(entries)}
         drawn = [(panel, runs[name]) for name, panel in entries if panel]
         figure, all_axes = panels(len(drawn), size=_PANEL_SIZES[len(drawn) % 3 == 0])
         for axes, (panel, run) in zip(all_axes, drawn, strict=True):

@@ -5,24 +5,23 @@ import numpy as np
 from dgcompact.report.against_solver import MODES
 from dgcompact.report.page import Headlines, Plot, Section, Table
 from dgcompact.report.plots import colour, label, panels
-from dgcompact.solvers.pao_sah import drain_current
-from dgcompact.solvers.poisson_schrodinger import FilmSolver
-from dgcompact.spice import testbenches_wang as wang
-from dgcompact.spice.testbenches import Placer
-from dgcompact.spice.waveforms import crossings
+from dgcompact.studies.inverter_delay import (
+    LENGTHS,
+    OVERLAP,
+    THRESHOLD,
+    TOX,
+    TSI,
+    TYPICAL_LENGTH,
+    VDD,
+    Inverter,
+)
 
-_LENGTHS = (20e-9, 50e-9, 100e-9, 300e-9)
-_SHOWN = 50e-9
 _PS = 1e12
 
 
-def section(place: Placer) -> Section:
+def section(chains: dict[float, list[Inverter]], solver_change: float) -> Section:
     """Classical against each quantum mode, at the same threshold."""
-    chains = {
-        length: [wang.inverter(qmmod, length, place=place) for qmmod in range(len(MODES))]
-        for length in _LENGTHS
-    }
-    shown = chains[_SHOWN]
+    shown = chains[TYPICAL_LENGTH]
     classical = shown[0]
     slower = [each.response.delay / classical.response.delay - 1 for each in shown]
     rows = [
@@ -44,11 +43,11 @@ def section(place: Placer) -> Section:
                     *((f"{slower[qmmod]:+.0%}", f"with qmmod={qmmod}") for qmmod in (1, 2, 3)),
                 ]
             ),
-            f"Wang's Fig. 3.16 compares chains at the same threshold, with {1e9 * wang.OVERLAP:g} "
+            f"Wang's Fig. 3.16 compares chains at the same threshold, with {1e9 * OVERLAP:g} "
             "fF/µm of overlap, and finds the quantum one about 20% slower. It names no geometry. "
-            f"Here L = {1e9 * _SHOWN:g} nm with scemod=0, tsi = {1e9 * wang.TSI:g} nm, "
-            f"tox = {1e9 * wang.TOX:g} nm and Vdd = {wang.VDD:g} V. Each n and p device is shifted "
-            f"to a threshold of {wang.THRESHOLD:g} V, taken from its subthreshold charge, so that "
+            f"Here L = {1e9 * TYPICAL_LENGTH:g} nm with scemod=0, tsi = {1e9 * TSI:g} nm, "
+            f"tox = {1e9 * TOX:g} nm and Vdd = {VDD:g} V. Each n and p device is shifted "
+            f"to a threshold of {THRESHOLD:g} V, taken from its subthreshold charge, so that "
             "all modes have the same off-current.",
             _plot(chains),
             Table(
@@ -62,31 +61,16 @@ def section(place: Placer) -> Section:
             "The default core slows less than Wang's two. At equal work functions all three give "
             "nearly the same on-current, but Wang's threshold shift is too small, so matching the "
             "thresholds gives less gate drive back to his modes. The solver agrees: at "
-            f"the same threshold its on-current changes by {_solver_change(place):+.1%}.",
+            f"the same threshold its on-current changes by {solver_change:+.1%}.",
         ],
     )
 
 
-def _solver_change(place: Placer) -> float:
-    """The on-current of the matched devices, quantum against classical, by the solver alone."""
-    resistances = []
-    for qmmod in (0, 3):
-        total = 0.0
-        for sign in (1, -1):
-            device = wang.matched_device(qmmod, sign, _SHOWN, 0.0, place)
-            solver = FilmSolver(device.film(), quantum=qmmod != 0)
-            current = float(drain_current(solver, sign * wang.VDD, sign * wang.VDD))
-            total += 1 / abs(device["u0"] * device["w"] * current)
-        resistances.append(total)
-    return resistances[0] / resistances[1] - 1
-
-
-def _plot(chains: dict[float, list[wang.Inverter]]) -> Plot:
+def _plot(chains: dict[float, list[Inverter]]) -> Plot:
     figure, (waves, trend) = panels(2)
-    for qmmod, each in enumerate(chains[_SHOWN]):
+    for qmmod, each in enumerate(chains[TYPICAL_LENGTH]):
         response = each.response
-        start = crossings(response.time, response.rising, wang.VDD / 2)[0]
-        time = _PS * (response.time - start)
+        time = _PS * (response.time - each.start)
         waves.plot(time, response.rising, color=colour(qmmod), linewidth=1.2)
         waves.plot(time, response.falling, color=colour(qmmod), linewidth=1.2)
         delays = np.array(
@@ -94,11 +78,11 @@ def _plot(chains: dict[float, list[wang.Inverter]]) -> Plot:
         )
         slower = 100 * (delays[:, 1] / delays[:, 0] - 1)
         name = f"{qmmod}: {MODES[qmmod]}"
-        trend.semilogx(1e9 * np.array(_LENGTHS), slower, "o-", markersize=4, label=name)
-    stage = _PS * chains[_SHOWN][0].response.delay
+        trend.semilogx(1e9 * np.array(LENGTHS), slower, "o-", markersize=4, label=name)
+    stage = _PS * chains[TYPICAL_LENGTH][0].response.delay
     waves.set_xlim(-2 * stage, 3.5 * stage)
     trend.axhline(20, color=colour(-1), linestyle=":", linewidth=1, label="Wang's figure")
-    ticks = [round(1e9 * length) for length in _LENGTHS]
+    ticks = [round(1e9 * length) for length in LENGTHS]
     trend.set_xticks(ticks, map(str, ticks))
     trend.minorticks_off()
     label(waves, "time (ps)", "voltage (V)", "Two successive stages")

@@ -1,41 +1,31 @@
-"""The demo's report, as a list of parts that each run their own simulations."""
+"""The demo's page, and the sections that have no module of their own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
-from dgcompact.report import against_solver, circuits, delay, leakage, short_channel
-from dgcompact.report.page import Code, Section, render_page
-from dgcompact.spice import placement
-from dgcompact.spice.testbenches import Placer
-
-Part = Callable[[], list[Section]]
-
-
-def main_parts(place: Placer = placement.place) -> dict[str, Part]:
-    """The parts whose dgsym devices all come from `place`, by what each is doing."""
-    return {
-        "Comparing dgsym with the solver": lambda: against_solver.symmetric_sections(place),
-        "Simulating the inverter chain": lambda: [delay.section(place)],
-    }
+from dgcompact.report.against_solver import SYMMETRIC_CAPTION, curve_blocks
+from dgcompact.report.exhibits import exhibit_blocks
+from dgcompact.report.page import Code, Headlines, Note, Section, render_page
+from dgcompact.studies.behavioural import CHAIN
+from dgcompact.studies.comparison import Comparison
+from dgcompact.studies.exhibit import Exhibit
 
 
-def theory_parts() -> dict[str, Part]:
-    """The parts that need no more than the compiled dgsym."""
-    return {
-        "Short-channel theory": lambda: [short_channel.section()],
-        "Gate leakage": lambda: [leakage.section()],
-    }
-
-
-def built_parts(folder: Path) -> dict[str, Part]:
-    """The parts that need both compiled modules, and the folder that `build` wrote."""
-    return {
-        "Comparing dgasym with the solver": lambda: [
-            against_solver.asymmetric_section(placement.place)
-        ],
-        "Running the testbenches": lambda: circuits.sections(folder),
-        "Comparing short channels": lambda: [against_solver.two_dimensional_section()],
-    }
+def behavioural_sections(
+    notice: str, film: Comparison, stage: float, waves: Exhibit
+) -> list[Section]:
+    """What an ngspice without OSDI can show."""
+    curves = curve_blocks({"tsi = 5 nm": film}, SYMMETRIC_CAPTION)
+    chain = (
+        Headlines([(f"{1e12 * stage:.2f} ps", "delay of a stage")]),
+        *exhibit_blocks(waves),
+        "This netlist runs beside the report, and behavioural/ holds more testbenches:",
+        Code(CHAIN),
+    )
+    return [
+        Section("Behavioural dgsym against the solver", [Note(notice), *curves]),
+        Section("Inverter chain", chain),
+    ]
 
 
 def files_section(folder: Path) -> Section:

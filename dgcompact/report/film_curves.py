@@ -1,6 +1,6 @@
 """A solved film's curves against bias, as CSV files and plots."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from dgcompact.arrays import Array
 from dgcompact.files import write_csv
 from dgcompact.physics.film import Film
 from dgcompact.report.plots import label, panels, save_png
-from dgcompact.solvers.poisson_schrodinger import FilmState
+from dgcompact.studies.film import SolvedFilm
 
 FORMAT = "dgcompact solve, format 1"
 _UF_PER_CM2 = 100.0  # in one F/m^2; likewise for charge
@@ -33,20 +33,6 @@ class Output:
         return write_csv(self.folder / name, columns, [FORMAT, f"{mode}: {values}", units])
 
 
-@dataclass(frozen=True)
-class Currents:
-    """Drain currents in amperes. The biases broadcast to [curve, point]; the source is at 0 V."""
-
-    vg: Array
-    vg2: Array
-    vd: Array
-    drain: Array
-
-    def columns(self) -> dict[str, Array]:
-        arrays = np.broadcast_arrays(self.vg, self.vg2, self.vd, self.drain)
-        return {name: a.ravel() for name, a in zip(("vg", "vg2", "vd", "id"), arrays, strict=True)}
-
-
 def _logarithmic(axes: Axes, values: Array) -> None:
     """Give the axes a log scale that shows the top decades, unless all is zero."""
     if values.max() > 0:
@@ -60,10 +46,9 @@ def curve_style(points: int) -> str:
     return "o-" if points < 5 else "-"
 
 
-def write_charges(
-    output: Output, bias: Mapping[str, Array], states: Sequence[FilmState]
-) -> list[Path]:
-    """Q-V and C-V. `bias` holds the columns vg, vg2 and vch."""
+def write_charges(output: Output, solved: SolvedFilm) -> list[Path]:
+    """Q-V and C-V."""
+    bias, states = solved.bias, solved.states
     charge = np.array([state.charge for state in states])
     qg1, qg2 = np.array([state.gate_charges for state in states]).T
     (c11, c12), (_, c22) = np.stack([state.capacitance for state in states], axis=-1)
@@ -94,8 +79,9 @@ def write_charges(
     ]
 
 
-def write_currents(output: Output, device: str, transfer: Currents, family: Currents) -> list[Path]:
-    """Id-Vg at each drain voltage and Id-Vd at each gate voltage. `device` names the sizes."""
+def write_currents(output: Output, solved: SolvedFilm) -> list[Path]:
+    """Id-Vg at each drain voltage and Id-Vd at each gate voltage."""
+    transfer, family = solved.transfer, solved.family
     figure, (logarithmic, linear, characteristic) = panels(3)
     for axes, title in ((logarithmic, "Id-Vg"), (linear, "Id-Vg, linear")):
         for vd, drain in zip(transfer.vd.ravel(), np.abs(transfer.drain), strict=True):
@@ -107,7 +93,8 @@ def write_currents(output: Output, device: str, transfer: Currents, family: Curr
     label(characteristic, "Vd (V)", "Id (A)", "Id-Vd")
     for axes in (linear, characteristic):
         axes.ticklabel_format(axis="y", scilimits=(-2, 3))
-    units = f"V; id in A, into the drain of a long channel at constant mobility: {device}"
+    sizes = " ".join(f"{name}={solved.device[name]:g}" for name in ("u0", "w", "nfin", "m", "l"))
+    units = f"V; id in A, into the drain of a long channel at constant mobility: {sizes}"
     return [
         output.table("id_vg.csv", units, transfer.columns()),
         output.table("id_vd.csv", units, family.columns()),

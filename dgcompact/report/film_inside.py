@@ -1,16 +1,18 @@
 """What lies inside a solved film, as CSV files and plots: profiles, subbands, wave functions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from dgcompact.arrays import Array
+from dgcompact.physics.film import Film
 from dgcompact.report.film_curves import Output, curve_style
 from dgcompact.report.plots import colour, label, panels, save_png
 from dgcompact.solvers.carriers import Subbands
 from dgcompact.solvers.poisson_schrodinger import FilmState
+from dgcompact.studies.film import SolvedFilm
 
 _NM, _PER_CM3 = 1e9, 1e-6
 _FEWEST_LEVELS, _PLOTTED_LEVELS = 4, 3  # of each valley
@@ -32,13 +34,12 @@ def _wave(ladder: Subbands, level: int) -> Array:
     return wave * np.sign(wave[np.argmax(np.abs(wave) > np.abs(wave).max() / 10)]) + 0.0
 
 
-def write_inside(
-    output: Output, bias: Mapping[str, Array], states: Sequence[FilmState], shown: int
-) -> list[Path]:
-    """Levels and profiles at every bias; wave functions and plots at the index `shown`.
+def write_inside(output: Output, solved: SolvedFilm) -> list[Path]:
+    """Levels and profiles at every bias; wave functions and plots at the one that is shown.
 
     A classical film gets empty tables of levels, so that none is left over from an earlier run.
     """
+    bias, states, shown = solved.bias, solved.states, solved.shown
     count, state = _level_count(states), states[shown]
     levels: dict[str, list[object]] = {
         name: [] for name in (*bias, "valley", "level", "energy", "charge")
@@ -109,3 +110,18 @@ def _plot_levels(
         energies = [state.subbands[index].energies[:_PLOTTED_LEVELS] for state in states]
         lowest, *_ = ladders.plot(vg, energies, curve_style(len(vg)), color=colour(index))
         lowest.set_label(name)
+
+
+def summary(film: Film, solved: SolvedFilm) -> Iterator[str]:
+    """Lines for the terminal, on the state that is shown."""
+    vg, state = solved.bias["vg"][solved.shown], solved.states[solved.shown]
+    carriers = "Electrons" if film.polarity > 0 else "Holes"
+    yield (
+        f"{carriers} in a {1e9 * film.tsi:g} nm ({film.surface}) film between {1e9 * film.tox:.4g} "
+        f"and {1e9 * film.tox2:.4g} nm of oxide, {film.temp:g} K, at vg={vg:g} V:"
+    )
+    yield f"  mobile charge     {state.charge:.4g} C/m²"
+    yield f"  gate capacitance  {state.cgg:.4g} F/m²"
+    yield f"  centroid          {1e9 * state.centroid:.4g} nm from gate 1's surface"
+    if state.subbands:
+        yield f"  lowest level      {1e3 * state.ground_level:.4g} meV from the band edge there"

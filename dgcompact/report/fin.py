@@ -1,69 +1,33 @@
 """A solved fin as CSV files and plots, beside the double gate that stands for it on a card."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from dgcompact.arrays import Array
-from dgcompact.errors import DgcompactError
-from dgcompact.files import output_folder
-from dgcompact.physics.film import Film
 from dgcompact.report.film_curves import Output, curve_style
 from dgcompact.report.plots import label, panels, save_png
-from dgcompact.solvers.fin import FinSolver, FinState, card_geometry
-from dgcompact.solvers.poisson_schrodinger import FilmSolver
+from dgcompact.solvers.fin import FinState
+from dgcompact.studies.fin import SolvedFin
 
-MOST_POINTS = 1000
 _NM, _DENSE = 1e9, 1e25  # the second is 1e19 cm^-3
 _FEMTO_PER_UM = 1e9  # in one F/m or C/m
 _LISTED_LEVELS = 10
 
-Progress = Callable[[Iterable[FinState], str, int], Iterable[FinState]]
 
-
-def write_fin_results(
-    film: Film,
-    height: float,
-    tri_gate: bool,
-    vg: Array,
-    folder: Path,
-    progress: Progress | None = None,
-    quantum: bool = True,
-) -> list[Path]:
-    """Solve a fin `film.tsi` wide at each gate voltage, and return the files written."""
-    vg = np.atleast_1d(np.asarray(vg, dtype=float))
-    if not 0 < len(vg) <= MOST_POINTS:
-        raise DgcompactError(f"A fin takes 1 to {MOST_POINTS} gate voltages, not {len(vg)}.")
-    solver = FinSolver(film, height, tri_gate, quantum)
-    output = Output(output_folder(folder), film, quantum)
-    sweep = solver.sweep(vg)
-    states = list(progress(sweep, "Solving the fin", len(vg)) if progress else sweep)
-
-    width, thickness = card_geometry(film.tsi, height, tri_gate)
-    planar = FilmSolver(replace(film, tsi=thickness), quantum).sweep(zip(vg, vg, strict=True))
-    cgg = np.array([state.cgg for state in states])
-    curves = {
-        "vg": vg,
-        "qi": np.array([state.charge for state in states]),
-        "cgg": cgg,
-        "cgg_over_cox": cgg / solver.cox,
-        "qi_card": width * np.array([state.charge for state in planar]),
-        "cgg_card": width * np.array([state.cgg for state in planar]),
-    }
-    shape = f"{'tri-gate' if tri_gate else 'double-gate'} fin of height={height:g}"
-    card = f"w={width * _NM:.4g}n tsi={thickness * _NM:.4g}n"
-    shown = max(states, key=lambda state: state.charge)
+def write_fin(output: Output, fin: SolvedFin) -> list[Path]:
+    """Returns the files written."""
+    shown = max(fin.states, key=lambda state: state.charge)
     return [
         output.table(
             "fin_cv.csv",
-            f"{shape}; V, C/m and F/m of channel length; cox={solver.cox:.6g}; "
-            f"the _card columns are the 1-D solver at {card}",
-            curves,
+            f"{fin.shape}; V, C/m and F/m of channel length; cox={fin.cox:.6g}; "
+            f"the _card columns are the 1-D solver at {fin.card}",
+            fin.curves,
         ),
-        *_write_inside(output, shape, states, shown),
-        _plot_curves(output, curves, solver.cox, card),
+        *_write_inside(output, fin.shape, fin.states, shown),
+        _plot_curves(output, fin.curves, fin.cox, fin.card),
         _plot_maps(output, shown),
     ]
 

@@ -52,7 +52,8 @@ def card_geometry(width: float, height: float, tri_gate: bool) -> tuple[float, f
     return half_perimeter - _CORNER_LOSS, width * height / half_perimeter
 
 
-def _check(film: Film, height: float) -> None:
+def check_fin(film: Film, height: float) -> None:
+    """Refuse what the solver does not take."""
     for name, side in {"tsi": film.tsi, "the fin height": height}.items():
         if not SHORTEST_SIDE <= side <= LONGEST_SIDE:
             raise DgcompactError(
@@ -104,7 +105,7 @@ class FinSolver:
     """
 
     def __init__(self, film: Film, height: float, tri_gate: bool, quantum: bool = True) -> None:
-        _check(film, height)
+        check_fin(film, height)
         self.film = film
         x, y = _axis(film, film.tsi / 2, True, quantum), _axis(film, height, tri_gate, quantum)
         self._x, self._y = x.mesh.nodes, y.mesh.nodes

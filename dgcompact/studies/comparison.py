@@ -10,8 +10,7 @@ from dgcompact.device import ROOM_TEMPERATURE, Device
 from dgcompact.errors import DgcompactError
 from dgcompact.solvers.pao_sah import drain_current
 from dgcompact.solvers.poisson_schrodinger import FilmSolver
-from dgcompact.spice import placement
-from dgcompact.spice.testbenches import Placer, terminal_curves
+from dgcompact.spice.testbenches import terminal_curves
 
 DRAINS = (0.05, 1.0)  # V: linear and saturation
 LOWEST_CURRENT = 1e-16  # A
@@ -85,16 +84,16 @@ def _largest(errors: Array) -> float:
     return float(np.abs(errors).max()) if np.isfinite(errors).all() else math.inf
 
 
-def compare(case: Case, place: Placer = placement.place) -> Comparison:
+def compare(case: Case) -> Comparison:
     """From LOWEST_CURRENT to OVERDRIVE. `qmmod=0` meets the classical solver."""
     reference = solver_curves(case)
-    return Comparison(case, reference, model_curves(case, reference.vg, place))
+    return Comparison(case, reference, model_curves(case, reference.vg))
 
 
-def model_curves(case: Case, vg: Array, place: Placer = placement.place) -> Curves:
+def model_curves(case: Case, vg: Array) -> Curves:
     """The device in ngspice."""
     drains = case.device["polarity"] * np.array([0.0, *DRAINS])[:, None]
-    current, cgg = terminal_curves(case.device, vg, drains, case.vg2, case.temp, place)
+    current, cgg = terminal_curves(case.device, vg, drains, case.vg2, case.temp)
     return Curves(vg, current[1:], cgg[0])
 
 

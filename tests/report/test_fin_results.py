@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
-from dgcompact.errors import DgcompactError
-from dgcompact.physics.film import Film
-from dgcompact.report.fin import write_fin_results
+from dgcompact.cli.main import create_app
 
-FILM = Film.symmetric(5e-9, 1e-9)
+
+def solve(folder, flags):
+    words = ["solve", "-o", str(folder), "--tsi", "5n", "--gates", "tri", *flags.split()]
+    return CliRunner().invoke(create_app(), words, catch_exceptions=False)
 
 
 def table(path):
@@ -14,8 +16,7 @@ def table(path):
 
 
 def test_the_files_of_a_fin_agree_with_each_other(tmp_path):
-    written = write_fin_results(FILM, 8e-9, True, np.linspace(0.4, 1.2, 17), tmp_path)
-    assert sorted(written) == sorted(tmp_path.iterdir())
+    assert solve(tmp_path, "--fin-height 8n --vg 0.4:1.2:0.05").exit_code == 0
     curves, profile = table(tmp_path / "fin_cv.csv"), table(tmp_path / "fin_profile.csv")
     gained = np.trapezoid(curves["cgg"], curves["vg"])
     assert gained / np.ptp(curves["qi"]) == pytest.approx(1, rel=0.01)
@@ -26,8 +27,6 @@ def test_the_files_of_a_fin_agree_with_each_other(tmp_path):
 
 
 def test_a_refused_fin_writes_nothing(tmp_path):
-    with pytest.raises(DgcompactError, match="gate voltages"):
-        write_fin_results(FILM, 8e-9, True, np.zeros(5000), tmp_path / "out")
-    with pytest.raises(DgcompactError, match="100 nm"):
-        write_fin_results(FILM, 1e-6, True, np.zeros(1), tmp_path / "out")
+    assert "more than" in solve(tmp_path / "out", "--fin-height 8n --vg 0:5:1m").stderr
+    assert "100 nm" in solve(tmp_path / "out", "--fin-height 1u").stderr
     assert not list(tmp_path.iterdir())

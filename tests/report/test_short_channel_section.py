@@ -2,10 +2,11 @@
 
 from dgcompact.report import short_channel
 from dgcompact.report.page import Plot, Table
+from dgcompact.studies.wang_short_channel import exhibits, shortest_gates
 
 
 def test_thin_films_go_shorter_than_bulk_and_every_panel_has_curves():
-    blocks = short_channel.section().blocks
+    blocks = short_channel.section(shortest_gates(), exhibits()).blocks
     (table,) = (block for block in blocks if isinstance(block, Table))
     (bulk, *films), scales = ([float(row[column]) for row in table.rows] for column in (2, 1))
     assert films == sorted(films, reverse=True)

@@ -5,8 +5,8 @@ import pytest
 
 from dgcompact import Device, evaluate, place
 from dgcompact.papers.wang import taur
-from dgcompact.spice import testbenches_wang as wang
 from dgcompact.spice.testbenches import step_response, terminal_curves
+from dgcompact.studies import inverter_delay as wang
 
 inverter = functools.cache(wang.inverter)
 

@@ -8,25 +8,16 @@ from dgcompact.arrays import Array
 from dgcompact.codegen.behavioural import assignments
 from dgcompact.device import ROOM_TEMPERATURE, Device
 from dgcompact.physics.constants import ZERO_CELSIUS
-from dgcompact.report import accuracy
-from dgcompact.report.accuracy import percent
-from dgcompact.report.page import Code, Headlines, Note, Plot, Section
-from dgcompact.report.plots import label, panels
 from dgcompact.spice.behavioural import LIBRARY
-from dgcompact.spice.messages import INSTALL_NGSPICE
 from dgcompact.spice.ngspice import simulate
 from dgcompact.spice.waveforms import delay
 from dgcompact.studies.comparison import DRAINS, Case, Comparison, Curves, solver_curves
+from dgcompact.studies.exhibit import Chart, Exhibit
 
-NOTICE = (
-    f"This ngspice cannot load compiled models (OSDI), so the demo uses {LIBRARY}, the behavioural "
-    "form of dgsym. It gives the same currents, but is far slower, so this is a short demo, "
-    f"without dgasym. The whole demo needs a newer ngspice. {INSTALL_NGSPICE}"
-)
 _FREQUENCY = 1e9  # Hz; the model is quasi-static, so any serves
 _PS = 1e12
 _VDD = 0.8
-_CHAIN = f"""* A step through four inverters
+CHAIN = f"""* A step through four inverters
 .include {LIBRARY}
 .subckt inverter in out supply
 xn out in 0 0 nch l=20n w=40n nfin=2
@@ -45,21 +36,11 @@ cload s4 0 0.1f
 """
 
 
-def against_the_solver(folder: Path) -> Section:
+def against_the_solver(folder: Path) -> Comparison:
     """One film. `folder` holds the library."""
     case = Case(Device("dgsym", tsi=5e-9, tox=1e-9, scemod=0))
     reference = solver_curves(case)
-    found = Comparison(case, reference, _curves(case.device, reference.vg, folder))
-    errors = [
-        (percent(found.current_error), "largest error in drain current"),
-        (percent(found.cgg_error), "largest error in Cgg"),
-    ]
-    caption = "n-channel, (100), 1 nm oxide, mid-gap gates, L = W = 1 µm, 300 K."
-    figure = accuracy.curves_figure({"tsi = 5 nm": found})
-    return Section(
-        "Behavioural dgsym against the solver",
-        [Note(NOTICE), Headlines(errors), Plot(figure, caption)],
-    )
+    return Comparison(case, reference, _curves(case.device, reference.vg, folder))
 
 
 def _curves(device: Device, vg: Array, folder: Path) -> Curves:
@@ -83,20 +64,13 @@ def _curves(device: Device, vg: Array, folder: Path) -> Curves:
     return Curves(vg, current, admittance.imag / (2 * np.pi * _FREQUENCY))
 
 
-def chain(folder: Path) -> Section:
-    """The cards nch and pch in an inverter chain."""
-    result = simulate(_CHAIN, folder=folder)
+def chain(folder: Path) -> tuple[float, Exhibit]:
+    """The delay of a stage, and the waves, of the cards nch and pch in an inverter chain."""
+    result = simulate(CHAIN, folder=folder)
+    chart = Chart("Inverter chain", "time (ps)", "voltage (V)")
+    for index, node in enumerate(("in", "s1", "s2", "s3", "s4")):
+        chart.add(_PS * result["time"], result[node], node, index)
     stage = delay(result["time"], result["s1"], result["s3"], _VDD / 2) / 2
-    figure, (axes,) = panels(1)
-    for node in ("in", "s1", "s2", "s3", "s4"):
-        axes.plot(_PS * result["time"], result[node], linewidth=1.2, label=node)
-    label(axes, "time (ps)", "voltage (V)", "Inverter chain")
-    return Section(
-        "Inverter chain",
-        [
-            Headlines([(f"{_PS * stage:.2f} ps", "delay of a stage")]),
-            Plot(figure, "The FinFET cards nch and pch at L = 20 nm, simulated by ngspice."),
-            "This netlist runs beside the report, and behavioural/ holds more testbenches:",
-            Code(_CHAIN),
-        ],
+    return stage, Exhibit(
+        [chart], "The FinFET cards nch and pch at L = 20 nm, simulated by ngspice."
     )

@@ -1,14 +1,10 @@
 from dgcompact.physics.gate_stack import GateStack
-from dgcompact.report import leakage
-from dgcompact.report.page import Table, render_page
+from dgcompact.studies import leakage
 
 
 def test_an_inverter_at_rest_draws_most_through_sio2_and_least_without_gate_leakage():
-    section = leakage.section()
-    (table,) = (block for block in section.blocks if isinstance(block, Table))
-    without, oxide, high_k = (row[-1] for row in table.rows)
+    without, oxide, high_k = (power.mean() for power in leakage.static_powers().values())
     assert 0 < without < high_k < oxide / 100
-    assert "data:image/png" in render_page("Leakage", [section])
 
 
 def test_with_the_input_high_the_power_is_at_least_that_of_the_n_channels_area():
