@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 . scripts/setup-apt.sh
 
-OLDEST_NGSPICE=44 # the first to load the compiler's OSDI version
+OLDEST_NGSPICE=42 # the first with noise in compiled models
 goal=${1:-demo}
 
 has() { command -v "$1" >/dev/null; }
@@ -38,6 +38,7 @@ install_system_packages() {
     if [ "$goal" = test ]; then
         has git || wanted+=(git)
         has xschem || wanted+=(xschem)
+        has admsXml || wanted+=(adms)
     fi
     if [ "$SYSTEM" = debian-12 ] && ! { ngspice_is_new && has_ngspice_library; }; then
         apt_install_backports ngspice libngspice0

@@ -14,6 +14,7 @@ def build(
 ) -> None:
     """Compile dgsym and dgasym, and write them with ready cards and testbenches.
 
+    osdi-0.3/ serves ngspice 42 and 43; the testbenches load from it if your ngspice needs that.
     dgsym.lib and behavioural/ serve an ngspice without OSDI; xschem/ and vacask/ serve those tools.
     A cards.lib or testbench that you have changed is kept as NAME.1.bak.
     """

@@ -12,6 +12,7 @@ import numpy as np
 from dgcompact.errors import DgcompactError
 from dgcompact.spice.job import Job, prepare, scratch_folder
 from dgcompact.spice.messages import INSTALL_NGSPICE, check_output, failure, timed_out
+from dgcompact.spice.osdi03 import run_with_suitable_osdi
 from dgcompact.spice.result import Analysis, Result
 
 PROGRAM_VARIABLE = "DGCOMPACT_NGSPICE"
@@ -46,6 +47,10 @@ def run_batch(
 
 def run_job(job: Job, program: Path) -> Result:
     """Run a prepared job in one process of this ngspice."""
+    return run_with_suitable_osdi(job, program, lambda suited: _run_once(suited, program))
+
+
+def _run_once(job: Job, program: Path) -> Result:
     with scratch_folder() as name:
         scratch = Path(name)
         for file, lines in (("circuit.cir", job.lines), ("driver.cir", _driver(job, scratch))):

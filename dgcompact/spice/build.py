@@ -1,5 +1,7 @@
 """A folder with all that plain ngspice needs: the modules, the cards and the testbenches."""
 
+import re
+import warnings
 from pathlib import Path
 
 from dgcompact.codegen.veriloga import veriloga
@@ -7,14 +9,17 @@ from dgcompact.errors import DgcompactError
 from dgcompact.files import output_folder, write_bytes
 from dgcompact.model.modules import MODULES
 from dgcompact.resources import shipped
-from dgcompact.spice import behavioural
+from dgcompact.spice import behavioural, osdi03
 from dgcompact.spice.modules import compiled
+from dgcompact.spice.tools import program_needs_osdi03
+
+_LOADED_MODULE = re.compile(rb"(?<=pre_osdi )(\.\./)?(?=dga?sym\.osdi)")
 
 
 def build(folder: str | Path) -> dict[str, Path]:
     """Write `dgsym` and `dgasym` as .va and .osdi, `cards.lib`, and the testbench netlists.
 
-    For other tools, also `dgsym.lib` and the folders behavioural/, xschem/ and vacask/.
+    For other tools, also `dgsym.lib` and the folders osdi-0.3/, behavioural/, xschem/, vacask/.
     Returns the files by their path in `folder`. A card file or netlist that is there already and
     differs from the shipped one may hold the user's work, so it is first renamed to `NAME.1.bak`.
     """
@@ -35,11 +40,24 @@ def build(folder: str | Path) -> dict[str, Path]:
     for tool in ("xschem", "vacask"):
         files = sorted((netlists / tool).iterdir())
         editable |= {f"{tool}/{file.name}": file.read_bytes() for file in files if file.is_file()}
-    for subfolder in {(target / name).parent for name in editable}:
+    generated |= (copies := _osdi03_copies(generated))
+    if copies and program_needs_osdi03():
+        prefix = rb"\g<0>" + osdi03.FOLDER.encode() + b"/"
+        editable = {name: _LOADED_MODULE.sub(prefix, text) for name, text in editable.items()}
+    for subfolder in {(target / name).parent for name in generated | editable}:
         output_folder(subfolder)
     for name, content in editable.items():
         _back_up(target / name, content)
     return {name: write_bytes(target / name, data) for name, data in (generated | editable).items()}
+
+
+def _osdi03_copies(files: dict[str, bytes]) -> dict[str, bytes]:
+    modules = [name for name in files if name.endswith(".osdi")]
+    try:
+        return {f"{osdi03.FOLDER}/{name}": osdi03.converted(files[name]) for name in modules}
+    except osdi03.UnknownLayoutError as error:  # the rest still serves a newer ngspice
+        warnings.warn(str(error), stacklevel=2)
+        return {}
 
 
 def _back_up(file: Path, replacement: bytes) -> None:

@@ -4,7 +4,7 @@ import re
 
 from dgcompact.errors import DgcompactError
 
-OLDEST_NGSPICE = 44  # the first to load the compiler's OSDI version
+OLDEST_NGSPICE = 44  # the first to load the compiler's files without an OSDI 0.3 copy
 INSTALL_NGSPICE = (
     f"Install ngspice {OLDEST_NGSPICE} or newer. Debian 13: `sudo apt-get install ngspice "
     "libngspice0`. Debian 12: the same with `-t bookworm-backports`. Elsewhere: build it with "
@@ -40,6 +40,10 @@ class SimulationTimeoutError(SimulationError):
     """The simulation was stopped at its time limit."""
 
 
+class OsdiVersionError(SimulationError):
+    """ngspice has OSDI, but not the version of a model."""
+
+
 def timed_out(seconds: float | None) -> SimulationTimeoutError:
     """The error of a run that hangs."""
     return SimulationTimeoutError(f"ngspice was stopped at the time limit of {seconds:g} s.")
@@ -56,7 +60,7 @@ def check_output(output: str) -> None:
             output,
         )
     if re.search(r"NGSPICE (?:only )?supports .*OSDI v", output):
-        raise SimulationError(
+        raise OsdiVersionError(
             f"This ngspice cannot load the model's OSDI version. {INSTALL_NGSPICE}", output
         )
     raise failure(output)

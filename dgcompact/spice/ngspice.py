@@ -16,6 +16,7 @@ from dgcompact.errors import DgcompactError
 from dgcompact.spice import batch
 from dgcompact.spice.job import Job, prepare
 from dgcompact.spice.messages import SimulationError
+from dgcompact.spice.osdi03 import run_with_suitable_osdi
 from dgcompact.spice.result import Result
 
 LIBRARY_VARIABLE = "NGSPICE_LIBRARY_PATH"  # PySpice's own setting
@@ -83,6 +84,10 @@ def _hook_pyspice() -> None:
 
 def run_in_library(job: Job) -> Result:
     """Run a prepared job in the shared library, whatever program is chosen."""
+    return run_with_suitable_osdi(job, os.environ.get(LIBRARY_VARIABLE), _ask_a_worker)
+
+
+def _ask_a_worker(job: Job) -> Result:
     idle = _idle_workers(os.getpid(), os.environ.get(LIBRARY_VARIABLE))
     try:
         worker = idle.pop()

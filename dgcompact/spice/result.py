@@ -65,6 +65,7 @@ class Result:
 
     analyses: tuple[Analysis, ...]
     output: str
+    osdi03: bool = False  # the simulator was given OSDI 0.3 copies of the models
 
     def __getitem__(self, name: str) -> Vector:
         if not self.analyses:

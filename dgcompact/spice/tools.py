@@ -8,7 +8,7 @@ from pathlib import Path
 
 from dgcompact.codegen import compiler
 from dgcompact.errors import DgcompactError
-from dgcompact.spice import batch, ngspice
+from dgcompact.spice import batch, ngspice, osdi03
 from dgcompact.spice.job import Job, prepare
 from dgcompact.spice.messages import INSTALL_NGSPICE, SimulationError
 from dgcompact.spice.result import Result
@@ -59,6 +59,14 @@ def lacks_osdi() -> bool:
     return False
 
 
+def program_needs_osdi03() -> bool:
+    """Whether a netlist for the plain ngspice program must name the OSDI 0.3 copies."""
+    try:
+        return batch.run_batch(_PROBE_NETLIST, ["op"], [_probe()], timeout=_TIMEOUT).osdi03
+    except DgcompactError:
+        return False
+
+
 def examine() -> Iterator[Finding]:
     """Check each tool. A check that rests on a failed one is left out."""
     build = [
@@ -81,8 +89,9 @@ def _examine_ngspice(form: str, run: Callable[[Job], Result], can_build: bool) -
         return f"version {version[1] if version else 'unknown'}{place}"
 
     def load_probe() -> str:
-        _check_probe(run(prepare(_PROBE_NETLIST, ["op"], [_probe()], None, _TIMEOUT)))
-        return "runs a compiled model"
+        _check_probe(result := run(prepare(_PROBE_NETLIST, ["op"], [_probe()], None, _TIMEOUT)))
+        older = f", as OSDI 0.3 only: your own netlists must load {osdi03.FOLDER}/dgsym.osdi"
+        return f"runs a compiled model{older if result.osdi03 else ''}"
 
     yield (found := _finding(f"ngspice {form}", describe))
     if found.ok and can_build:
