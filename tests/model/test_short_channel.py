@@ -10,8 +10,9 @@ from dgcompact import Device, evaluate
 from dgcompact.papers.wang import subthreshold
 from dgcompact.papers.wang.channel import Channel
 from dgcompact.papers.wang.scale_length import scale_length
+from dgcompact.solvers.subband_diffusion import Diffusion
+from dgcompact.solvers.transistor import Transistor, TransistorSolver
 from tests.bench import capacitances, in_ngspice
-from tests.model.drift_diffusion import Transistor
 
 TCAD = Path(__file__).parents[1] / "data/reference/tcad"
 INTRINSIC = 4.6118  # eV: the reference's work function at dphi = 0
@@ -91,14 +92,14 @@ def test_the_long_channel_alone_misses_them():
 
 
 def two_dimensional(device, vg, vd, vg2):
-    transistor = Transistor(device.film(), device["l"], device["nsd"])
-    return gain(device) * np.array(
-        [transistor.current(*bias) for bias in np.broadcast(vg, vd, vg2)]
-    )
+    transistor = Transistor(device.film(), device["l"], device["nsd"], contact_length=10e-9)
+    solver = TransistorSolver(transistor, Diffusion(device["u0"]), quantum=False)
+    states = [solver.solve(*bias) for bias in np.broadcast(vg, vd, vg2)]
+    return device["w"] * np.array([state.current for state in states])
 
 
 @pytest.mark.parametrize("name", ["sym_tsi5_tox1_L20", "indep_tsi8_tox1.2-10_L50"])
-def test_the_small_solver_meets_the_reference(name):
+def test_the_classical_2d_solver_meets_the_reference(name):
     device, curves = reference(name)
     vg, vd, vg2, current = curves[-1]
     found = two_dimensional(device, vg[::4], vd, vg2[::4])
