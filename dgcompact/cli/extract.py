@@ -50,13 +50,16 @@ def extract(
     ] = Path("fit"),
     column: ColumnFlags = None,
     bias: BiasFlags = None,
+    keep_failed: Annotated[
+        bool, typer.Option("--keep-failed", help="Write the card and the report of a failed fit.")
+    ] = False,
 ) -> None:
     """Fit a model card to measured or simulated curves, and check it in ngspice.
 
     Example: dgcompact extract lin.csv sat.csv --set l=20n --set w=40n --set tsi=8n -o fit
     """
-    from dgcompact.fit.extract import FIGURES, shown
     from dgcompact.fit.extract import extract as run
+    from dgcompact.fit.figures import MEANINGS, shown
     from dgcompact.fit.record import fit_json
     from dgcompact.report.extraction import extraction_page
 
@@ -68,7 +71,7 @@ def extract(
         name=given.name if name is None else name,
     )
     folder = output_folder(output)
-    extraction = run(given, _announce)
+    extraction = run(given, _announce, keep_failed)
     _announce("drawing the report")
     fit = extraction.fit
     # The card goes last, so that a failure leaves the old one.
@@ -84,7 +87,7 @@ def extract(
     channel = "n" if extraction.problem.polarity > 0 else "p"
     print(f"Error of the {channel}-channel {extraction.problem.module} card in ngspice:")
     for figure, value in fit.errors.items():
-        print(f"  {FIGURES[figure][0]}: {shown(figure, value)}")
+        print(f"  {MEANINGS[figure]}: {shown(figure, value)}")
     for status in ("at bound", "assumed"):
         if names := [key for key, each in fit.parameters.items() if each.status == status]:
             print(f"Parameters {status}: {', '.join(names)}")

@@ -41,6 +41,8 @@ class Curve:
     used: Mask
     floor: float = 0.0
     unbiased: bool = False  # the floor is noise and no offset, so readings under it still count
+    scatter: float = 0.0  # the relative noise of a large reading
+    strays: tuple[float, ...] = ()  # the x of readings that were left out as glitches
 
     @property
     def x(self) -> Array:
@@ -151,7 +153,10 @@ class Screen:
         offsets = [screening.offset_floor(c.x, c.values) for c in curves if c.axis != DRAIN]
         noise = screening.noise_floor([curve.values for curve in curves], signs)
         floor = max(noise, float(np.median([offset for offset in offsets if offset] or 0)))
-        curves = [replace(curve, unbiased=floor == noise) for curve in curves]
+        curves = [
+            replace(c, unbiased=floor == noise, scatter=screening.scatter(c.values, floor))
+            for c in curves
+        ]
         curves = [
             self._without(curve, curve.values * sign < 0, "flowing against the drain bias")
             for curve, sign in zip(self._above(floor, curves), signs, strict=True)
@@ -203,7 +208,8 @@ class Screen:
         reason = "in accumulation, which a film with no body contact does not reach"
         return [
             self._without(curve, screening.accumulated(curve.x, curve.values), reason)
-            if curve.axis == GATE
+            # Cgd falls at threshold in saturation, as the channel screens the inner fringe.
+            if curve.axis == GATE and name in ("cgg", "cgc")
             else curve
             for curve in self._curves(name, runs)
             # With no drain bias, cgd and cgs are the halves of cgg.

@@ -6,12 +6,14 @@ from os import PathLike
 
 from dgcompact.device import Device, parameters_of
 from dgcompact.errors import DgcompactError
-from dgcompact.fit import stages
+from dgcompact.fit import stages, strays
 from dgcompact.fit.curves import DRAIN
+from dgcompact.fit.figures import errors
 from dgcompact.fit.prepare import Problem, prepare
 from dgcompact.fit.project import Project, Sample, numbers
-from dgcompact.fit.simulation import Comparison, compare, errors
-from dgcompact.fit.stages import Announce, Estimate
+from dgcompact.fit.simulation import Comparison, compare
+from dgcompact.fit.stages import Announce, Estimate, Fitted
+from dgcompact.fit.verdict import judge
 from dgcompact.measurements.read import read_measurement
 from dgcompact.measurements.table import Measurement
 from dgcompact.netlist.cards import check_name, format_card
@@ -19,18 +21,6 @@ from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.spice.modules import compiled
 
 Data = str | PathLike[str] | Measurement
-
-# Each figure's meaning, the size past which a fit is poor, and that past which it has failed.
-FIGURES = {
-    "id_on": ("drain current above threshold, rms", 0.1, float("inf")),
-    "id_decades": ("drain current at all points, rms", 0.2, 1.0),
-    "c_peak": ("capacitance, worst point over the peak", 0.1, 1.0),
-    "ig_decades": ("gate current, rms", 0.5, float("inf")),
-}
-_POOR_FIT_ADVICE = (
-    "Check the geometry, the temperature and each file's biases, and that files of different "
-    "devices are told apart in a --project. A bulk or leaky device may be beyond this model."
-)
 
 
 @dataclass(frozen=True)
@@ -43,6 +33,7 @@ class Fit:
         parameters: The value, standard error and status of each parameter that the fit chose.
         errors: From ngspice's run of `card`, where there is such data: `id_on`, the relative rms
             error above threshold; `id_decades` and `ig_decades`, the rms error of the logarithm;
+            `gm` above threshold and `gds` in saturation, relative rms errors;
             `c_peak`, the largest error of a capacitance over its peak.
         notes: What was assumed or left out, and any warning.
     """
@@ -64,6 +55,7 @@ class Extraction:
     fit: Fit
     comparisons: list[Comparison]
     warnings: list[str]
+    failed: bool
 
 
 def fit_card(
@@ -72,6 +64,7 @@ def fit_card(
     *,
     name: str = "dut",
     free: Iterable[str] = (),
+    keep_failed: bool = False,
     **known: float | str,
 ) -> Fit:
     """Fit a card to measurements: `fit_card(["lin.csv", "sat.csv"], l="20n", w="40n", tsi="8n")`.
@@ -81,6 +74,7 @@ def fit_card(
             `l`, `w`, `nfin`, `m`, `tsi` or `temp`: `[("short.csv", {"l": "20n"}), ...]`.
         name: The name of the card.
         free: Parameters to fit as well, starting from their values in `known`.
+        keep_failed: Return a failed fit, with a warning in its notes, and do not raise.
         known: Parameters that are held at the given value, and `temp` in kelvin.
 
     Raises:
@@ -92,19 +86,27 @@ def fit_card(
         table = source if isinstance(source, Measurement) else read_measurement(source)
         samples.append(Sample(table, numbers(settings)))
     names = [free] if isinstance(free, str) else list(free)
-    return extract(Project(samples, numbers(known), names, name)).fit
+    return extract(Project(samples, numbers(known), names, name), keep_failed=keep_failed).fit
 
 
-def extract(project: Project, announce: Announce = lambda stage: None) -> Extraction:
+def fit_values(project: Project, announce: Announce = lambda stage: None) -> Fitted:
+    """The fit alone, in NumPy: no card is written, simulated or judged."""
+    return stages.run(prepare(project), announce)
+
+
+def extract(
+    project: Project, announce: Announce = lambda stage: None, keep_failed: bool = False
+) -> Extraction:
     """Screen the data, fit the card and run it in ngspice. `announce` hears of each stage."""
     check_name(project.name)
     announce("checking the data")
     problem = prepare(project)
     announce("building the model")
     compiled(problem.module)  # a missing tool should show before the fit, not after it
-    values, estimates = stages.run(problem, announce)
+    fitted = stages.run(problem, announce)
 
-    problem = _with_unexplained_leakage_left_out(problem, values)
+    values, estimates = fitted.values, fitted.estimates
+    problem = _with_unexplained_leakage_left_out(fitted.problem, values)
     first = problem.specimens[0]
     device = Device(problem.module, **values, **dict(first.geometry))
     written = _on_the_card(problem, values)
@@ -114,10 +116,23 @@ def extract(project: Project, announce: Announce = lambda stage: None) -> Extrac
     announce("running the card in ngspice")
     comparisons = compare(card, project.name, problem.module, problem.polarity, problem.curves)
     figures = errors(comparisons)
-    warnings = _judged(figures)
-    notes = (*warnings, *problem.notes, *_model_notes(problem, values))
+    verdict = judge(fitted, figures)
+    warnings, remarks = verdict.warnings, [*problem.notes, *_model_notes(problem, values)]
+    if verdict.failed:
+        warnings[0] = f"The fit failed. {warnings[0]}"
+        if not keep_failed:
+            raise DgcompactError(
+                f"{warnings[0]} No card was made; --keep-failed writes it and its report anyway."
+            )
+        card = f"* This fit failed: the card does not describe the device.\n{card}"
+    if account := strays.account(problem.curves, problem.polarity, problem.module == "dgasym"):
+        if strays.share(problem.curves) > strays.USUAL_SHARE:
+            warnings.append(f"{account} So many point to a fault of the measurement.")
+        else:
+            remarks.append(account)
+    notes = (*warnings, *remarks)
     fit = Fit(card, device, estimates, figures, notes)
-    return Extraction(project.name, problem, written, fit, comparisons, warnings)
+    return Extraction(project.name, problem, written, fit, comparisons, warnings, verdict.failed)
 
 
 def _with_unexplained_leakage_left_out(problem: Problem, values: Mapping[str, float]) -> Problem:
@@ -128,25 +143,6 @@ def _with_unexplained_leakage_left_out(problem: Problem, values: Mapping[str, fl
     if not curves:
         raise DgcompactError(f"{note} No card was made. Check tox, or til and thk.")
     return replace(problem, curves=curves, notes=[*problem.notes, note])
-
-
-def shown(figure: str, value: float) -> str:
-    """An entry of `Fit.errors` with its unit."""
-    return f"{value:.3f} decades" if figure.endswith("decades") else f"{100 * value:.2f}%"
-
-
-def _judged(figures: Mapping[str, float]) -> list[str]:
-    """Warn of a poor fit, and refuse one that is no fit at all."""
-    warnings = []
-    for name, value in figures.items():
-        meaning, poor, failed = FIGURES[name]
-        miss = f"The model misses the data by {shown(name, value)} ({meaning})."
-        if not value <= failed:
-            raise DgcompactError(f"{miss} No card was made. {_POOR_FIT_ADVICE}")
-        if value > poor:
-            advice = "Give the gate stack's til and thk." if name == "ig_decades" else None
-            warnings.append(f"{miss} {advice or _POOR_FIT_ADVICE}")
-    return warnings
 
 
 def _model_notes(problem: Problem, values: Mapping[str, float]) -> list[str]:

@@ -21,13 +21,15 @@ Card = Mapping[str, float]
 
 # What counts as one unit of misfit.
 _ON_CURRENT, _OFF_CURRENT, _GATE_CURRENT = 0.01, 0.04, 0.3  # in ln(current)
-_CONDUCTANCE = 0.05  # of the curve's largest gm or gds
-_CAPACITANCE = 0.005  # of the curve's peak
+_CONDUCTANCE = 0.03  # of gm/Id or gds/Id at that point
+_LEAST_GM, _LEAST_GDS = 0.05, 0.003  # 1/V, in the same: no circuit tells smaller ones apart
+_CAPACITANCE = 0.005  # of the mean of the point and the peak: Cgd is small in saturation
 _GATE_SLOPE = 3.0  # 1/V, in dln(Ig)/dVg
 ON_LEVEL = 2e-3  # of the device's largest current: the passage from off to on
 _LINEAR_VOLTS = 0.2  # below this drain bias, currents are compared in proportion to it
 _POINTS_IN_ALL, _POINTS_A_CURVE = 900, (12, 50)
 _SLOPE_SPAN = 3  # points; a slope over this many is steadier than over one
+_QUIET = 1e-4  # a scatter under which one point is enough
 _NEIGHBOURS = 5
 _TINY = 1e-40  # A
 _CHARGE_STEP = 1e-4  # V
@@ -114,7 +116,7 @@ class Batch:
     @cached_property
     def tolerance(self) -> Array:
         if self.quantity in CAPACITANCES:
-            return np.full(len(self.values), _CAPACITANCE * self.values.max())
+            return _CAPACITANCE * (self.values + self.values.max()) / 2
         if self.quantity == "ig":
             return np.hypot(_GATE_CURRENT, self.noise / self.values)
         return np.hypot(
@@ -123,20 +125,21 @@ class Batch:
 
     @cached_property
     def _pairs(self) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
-        """The two ends of each slope, and the unit of their difference."""
+        """The two ends of each slope, and the unit of the change in ln(current) between them."""
         starts, units, offset = [], [], 0
         for curve in self.curves:
-            first = np.arange(0, len(curve.x) - _SLOPE_SPAN, _SLOPE_SPAN)
-            steps = np.abs(curve.x[first + _SLOPE_SPAN] - curve.x[first])
-            rises = np.abs(curve.values[first + _SLOPE_SPAN] - curve.values[first])
-            steepest = np.max(rises / steps, initial=0)
-            unit = _GATE_SLOPE if self.quantity == "ig" else _CONDUCTANCE * steepest
-            starts.append(offset + first)
-            units.append(unit * steps)
+            span = _SLOPE_SPAN if self.quantity == "ig" or curve.scatter > _QUIET else 1
+            first = np.arange(0, len(curve.x) - span, span)
+            steps = np.abs(curve.x[first + span] - curve.x[first])
+            rises = np.log(np.abs(curve.values[first + span] / curve.values[first]))
+            least = _LEAST_GDS if curve.axis == DRAIN else _LEAST_GM
+            unit = np.hypot(np.hypot(_CONDUCTANCE * rises, least * steps), 2 * curve.scatter)
+            starts.append(offset + np.array([first, first + span]))
+            units.append(_GATE_SLOPE * steps if self.quantity == "ig" else unit)
             offset += len(curve.x)
-        first = np.concatenate(starts)
-        scatter = self.tolerance[first] * (1 if self.quantity == "ig" else self.values[first])
-        return first, first + _SLOPE_SPAN, np.hypot(np.concatenate(units), scatter)
+        first, last = np.concatenate(starts, axis=1)
+        noise = self.tolerance if self.quantity == "ig" else 2 * self.noise / self.values
+        return first, last, np.hypot(np.concatenate(units), noise[first])
 
     def predict(self, module: str, card: Card, quantity: str = "") -> Array:
         specimen = self.curves[0].specimen
@@ -153,9 +156,8 @@ class Batch:
                 unbiased, model - self.values, np.maximum(np.abs(model) - self.values, 0)
             )
             return np.arcsinh(excess / self.noise)[chosen], np.empty(0)
-        gap = logarithmic if self.quantity == "ig" else model - self.values
         first, last, unit = self._pairs
-        slopes = np.arcsinh((gap[last] - gap[first]) / unit)  # a poor start is out by decades
+        slopes = np.arcsinh((logarithmic[last] - logarithmic[first]) / unit)
         return (logarithmic / self.tolerance)[chosen], slopes[chosen[first] & chosen[last]]
 
 

@@ -7,6 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from dgcompact.errors import DgcompactError
 from dgcompact.measurements.read import read_measurement
 from dgcompact.measurements.table import Measurement
@@ -35,6 +38,13 @@ class Project:
     known: Mapping[str, float] = field(default_factory=dict)
     free: Sequence[str] = ()
     name: str = "dut"
+
+
+def simulated(label: str, **columns: ArrayLike) -> Measurement:
+    """A table in memory, one sweep after another: `simulated("idvg", vg=vg, vd=0.05, id=id)`."""
+    arrays = [np.array(a, dtype=float).ravel() for a in np.broadcast_arrays(*columns.values())]
+    block = np.zeros(len(arrays[0]), dtype=np.intp)
+    return Measurement(dict(zip(columns, arrays, strict=True)), block, Path(label), "simulated")
 
 
 def numbers(settings: Mapping[str, object]) -> dict[str, float]:

@@ -6,9 +6,10 @@ from dataclasses import asdict
 from dgcompact.device import parameters_of
 from dgcompact.fit.curves import AXES
 from dgcompact.fit.extract import Extraction
-from dgcompact.fit.simulation import Comparison, errors
+from dgcompact.fit.figures import errors
+from dgcompact.fit.simulation import Comparison
 
-FIT_FORMAT = 1
+FIT_FORMAT = 1  # keys may be added under one number, never renamed or removed
 
 
 def _curve(comparison: Comparison, polarity: int, two_gates: bool) -> dict[str, object]:
@@ -22,6 +23,7 @@ def _curve(comparison: Comparison, polarity: int, two_gates: bool) -> dict[str, 
         "temp": curve.specimen.temp,
         "points": len(curve.used),
         "points_used": int(curve.used.sum()),
+        "strays": [polarity * float(x) + 0.0 for x in curve.strays],
         "floor": float(f"{curve.floor:.3g}"),
         "errors": errors([comparison]),
     }
@@ -46,5 +48,6 @@ def fit_json(extraction: Extraction) -> str:
             for each in extraction.comparisons
         ],
         "notes": fit.notes,
+        "failed": extraction.failed,
     }
     return json.dumps(record, indent=2) + "\n"

@@ -1,5 +1,7 @@
 """Find the readings that show the instrument and not the device."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
@@ -12,6 +14,7 @@ FLOOR_SIGMAS = 3  # the floor stands this many deviations of the noise above zer
 _MEDIAN_OF_NOISE = 0.75  # deviations: the median size of the readings that give noise away
 _DECILE, _DECILE_OF_NOISE = 0.9, 1.645  # this share of normal noise lies within so many deviations
 _ZIGZAG = 1.2  # a reading this many times above or below both neighbours is not the device's
+_ORDER = 4
 _FEWEST_SIGNS = 3  # one dip is the valley between leakage and channel current
 _OFF = 1e-2  # of the largest current: noise is looked for below this
 _LEVEL_RATIO, _LEVEL_VOLTS = 1.2, 0.15  # a current that stays this level for so long is an offset
@@ -74,6 +77,14 @@ def offset_floor(gate: Array, current: Array) -> float:
     valley = median_filter(flow, count).min()
     leaks = np.median(flow[:count]) > 0 and 0 <= valley * _VALLEY_DEPTH < low
     return FLOOR_SIGMAS * high if level and not leaks else 0.0
+
+
+def scatter(current: Array, floor: float) -> float:
+    """The relative noise of a sweep, from differences of an order that its own shape lacks."""
+    size = np.abs(current)
+    rough = np.abs(np.diff(np.log(size[size > max(floor / _OFF, _FAR_OFF * size.max())]), _ORDER))
+    gain = math.sqrt(math.comb(2 * _ORDER, _ORDER))  # of such a difference, for white noise
+    return float(np.median(rough) / _MEDIAN_OF_NOISE / gain) if len(rough) else _OFF
 
 
 def at_stated_limit(current: Array, limit: float | None) -> Mask:

@@ -8,7 +8,6 @@ import numpy as np
 from dgcompact.arrays import Array
 from dgcompact.fit.curves import Curve, Specimen, grouped
 from dgcompact.fit.screening import Mask
-from dgcompact.fit.signs import CAPACITANCES
 from dgcompact.fit.sweeps import spread
 from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.spice.modules import compiled
@@ -82,24 +81,3 @@ def _simulate(
     if excited:
         return np.array([flow.imag / (2 * np.pi * _FREQUENCY), np.zeros(len(flow))])
     return np.array([flow, [result[f"@n{index}[vth]"][0] for index in range(len(volts))]])
-
-
-def errors(comparisons: Sequence[Comparison]) -> dict[str, float]:
-    """The figures of `Fit.errors`, over the points that were not left out."""
-    gaps: dict[str, list[Array]] = {"id_on": [], "id_decades": [], "c_peak": [], "ig_decades": []}
-    for each in comparisons:
-        curve = each.curve
-        model, data = each.model[curve.used], curve.values[curve.used]
-        if curve.quantity in CAPACITANCES:
-            gaps["c_peak"].append((model - data) / curve.values.max())
-            continue
-        ratio = np.maximum(np.abs(model / data), np.finfo(float).tiny)
-        gaps[f"{curve.quantity}_decades"].append(np.log10(ratio))
-        if curve.quantity == "id":
-            gaps["id_on"].append((model / data - 1)[each.above_threshold[curve.used]])
-    joined = {name: np.concatenate([[], *pieces]) for name, pieces in gaps.items()}
-    return {
-        name: float(f"{np.abs(gap).max() if name == 'c_peak' else np.sqrt(np.mean(gap**2)):.4g}")
-        for name, gap in joined.items()
-        if len(gap)
-    }

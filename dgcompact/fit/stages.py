@@ -1,17 +1,18 @@
 """The order of an extraction: each effect on the points that show it, then all of them together."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dgcompact.fit import start
-from dgcompact.fit.curves import DRAIN
+from dgcompact.fit.curves import DRAIN, Curve
 from dgcompact.fit.least_squares import Prior, Solution, solve
 from dgcompact.fit.objective import Batch, Card, Objective, batches, censored_batches
 from dgcompact.fit.prepare import Problem
 from dgcompact.fit.priors import stages
 from dgcompact.fit.screening import Mask
+from dgcompact.fit.strays import without_strays
 
 Announce = Callable[[str], None]
 
@@ -46,20 +47,38 @@ class Estimate:
     status: str
 
 
+@dataclass(frozen=True)
+class Fitted:
+    """The card's `values`, and `estimates` of those not given. `problem` has its strays marked."""
+
+    problem: Problem
+    values: dict[str, float]
+    estimates: dict[str, Estimate]
+
+
 class _Run:
     """One pass through the stages. `card` holds the values so far."""
 
     def __init__(self, problem: Problem, announce: Announce) -> None:
         self._module, self._announce = problem.module, announce
-        self._batches = batches(problem.curves)
+        self._screened = problem.curves
+        self._use(problem.curves)
+        self._priors = stages(problem, start.drain_leakage(self._batches, problem.curves))
+        self.card = dict(problem.fixed) | problem.free
+        self.estimates: dict[str, Estimate] = {}
+
+    def leave_out_strays(self) -> None:
+        """Judge every point afresh, against the card so far."""
+        self._use(without_strays(self._module, self.card, self._screened))
+
+    def _use(self, curves: list[Curve]) -> None:
+        self.curves = curves
+        self._batches = batches(curves)
         self._currents = [batch for batch in self._batches if batch.quantity == "id"]
         self._gates = [batch for batch in self._batches if batch.quantity == "ig"]
         self._charges = [b for b in self._batches if b.quantity not in ("id", "ig")]
-        self._censored = censored_batches(problem.curves)
-        self._priors = stages(problem, start.drain_leakage(self._batches, problem.curves))
+        self._censored = censored_batches(curves)
         self._channel = [start.in_channel(b) & start.clear_of_floor(b) for b in self._currents]
-        self.card = dict(problem.fixed) | problem.free
-        self.estimates: dict[str, Estimate] = {}
 
     def _of(self, *names: str) -> list[Prior]:
         """The priors of some stages; of two with one name, the later."""
@@ -120,6 +139,7 @@ class _Run:
     def together(self, choose_core: bool) -> None:
         """All of those at once; then the classical core and the refinements, if they do better."""
         self._announce("channel as a whole")
+        self.leave_out_strays()  # they would outweigh what tells the alternatives apart
         objective = self._objective(self._charges, self._channel)
         cost = self._fit(self._of(*_MAIN), objective, _JOINT_STEPS)
         if choose_core:
@@ -235,13 +255,13 @@ def _rounded(value: float) -> float:
     return float(f"{value:.{_DIGITS}g}")
 
 
-def run(problem: Problem, announce: Announce) -> tuple[Card, dict[str, Estimate]]:
-    """The card's values, and the estimates of those that were not given."""
+def run(problem: Problem, announce: Announce) -> Fitted:
     fit = _Run(problem, announce)
     if any(curve.quantity != "ig" for curve in problem.curves):
         fit.channel()
         fit.together(choose_core="qmmod" not in problem.fixed)
     fit.gate_leakage()
     fit.drain_leakage()
+    fit.leave_out_strays()
     fit.finish()
-    return fit.card, fit.estimates
+    return Fitted(replace(problem, curves=fit.curves), fit.card, fit.estimates)

@@ -4,8 +4,9 @@ from pathlib import Path
 
 from dgcompact.device import parameters_of
 from dgcompact.fit.curves import Specimen
-from dgcompact.fit.extract import FIGURES, Extraction, shown
-from dgcompact.fit.simulation import Comparison, errors
+from dgcompact.fit.extract import Extraction
+from dgcompact.fit.figures import MEANINGS, errors, shown
+from dgcompact.fit.simulation import Comparison
 from dgcompact.report.extraction_plots import bias_text, plots
 from dgcompact.report.page import (
     Block,
@@ -25,7 +26,7 @@ def extraction_page(extraction: Extraction) -> str:
     """The HTML of the report."""
     fit, problem = extraction.fit, extraction.problem
     result: list[Block] = [
-        Headlines([(shown(name, value), FIGURES[name][0]) for name, value in fit.errors.items()]),
+        Headlines([(shown(name, value), MEANINGS[name]) for name, value in fit.errors.items()]),
         *map(Note, extraction.warnings),
         "Every error and every line on this page comes from a run of this card in ngspice. "
         "The command dgcompact build makes the compiled model that it needs.",
@@ -67,13 +68,17 @@ def _curves(comparisons: list[Comparison], polarity: int, two_gates: bool) -> Ta
             quantity,
             bias,
             f"{sum(e.curve.used.sum() for e in group)} of {sum(len(e.model) for e in group)}",
-            ", ".join(shown(name, value) for name, value in errors(group).items()),
+            ", ".join(_labelled(name, value) for name, value in errors(group).items()),
         ]
         for (quantity, bias, file), group in sorted(groups.items(), key=lambda item: item[0][0])
     ]
     more = f" The first {_LISTED_CURVES} of {len(rows)}." if len(rows) > _LISTED_CURVES else ""
     headers = ["File", "Quantity", "Bias", "Points used", "Error"]
     return Table(headers, rows[:_LISTED_CURVES], f"Each curve's error, measured as above.{more}")
+
+
+def _labelled(figure: str, value: float) -> str:
+    return f"{figure} {shown(figure, value)}" if figure in ("gm", "gds") else shown(figure, value)
 
 
 def _parameters(extraction: Extraction) -> list[Block]:

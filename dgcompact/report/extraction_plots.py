@@ -24,6 +24,7 @@ _LEFT_OUT: dict[str, Any] = {
     "markersize": 3,
     "color": "#b8c0c8",
 }
+_STRAY: dict[str, Any] = _LEFT_OUT | {"markersize": 7, "markeredgewidth": 1.5, "color": "#d01010"}
 _PREFIXES = {-18: "a", -15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
 
 
@@ -37,7 +38,14 @@ def _size(curve: Curve, values: Array) -> Array:
 
 
 def _slope(curve: Curve, values: Array) -> Array:
-    return np.gradient(values, curve.x)
+    sound = ~np.isin(curve.x, curve.strays)
+    slope = np.full(len(values), np.nan)
+    slope[sound] = np.gradient(values[sound], curve.x[sound])
+    return slope
+
+
+def _slope_size(curve: Curve, values: Array) -> Array:
+    return np.abs(_slope(curve, values))
 
 
 def _log_slope(curve: Curve, values: Array) -> Array:
@@ -71,15 +79,15 @@ class _Panels:
             x, values = self._polarity * curve.x, values / 10.0**power
             axes.plot(x[marked & ~curve.used], values[marked & ~curve.used], **_LEFT_OUT)
             axes.plot(x[marked & curve.used], values[marked & curve.used], **reference_style(index))
+            stray = np.isin(curve.x, curve.strays)
+            axes.plot(x[stray], values[stray], **_STRAY)
             axes.plot(x, view(curve, each.model) / 10.0**power, color=colour(index), label=text)
         if log:
             sizes = np.concatenate(data)
             floor = min(each.curve.floor for _, _, each in self._curves)
             axes.set_yscale("log")
             axes.set_ylim(max(sizes[sizes > 0].min() / 3, floor / 30), 3 * largest)
-        label(
-            axes, self._x, f"{name} ({_PREFIXES[power]}{unit})", title, legend=log or view is _size
-        )
+        label(axes, self._x, f"{name} ({_PREFIXES[power]}{unit})", title, legend=view is _size)
 
     def residuals(self, axes: Axes, of_peak: bool = False) -> None:
         for index, _, each in self._curves:
@@ -110,7 +118,9 @@ def plots(comparisons: list[Comparison], polarity: int, two_gates: bool) -> Iter
             )
             family.draw(axes[0], _size, "|Id|", "A", "Logarithmic", log=True)
             family.draw(axes[1], _size, "|Id|", "A", "Linear")
-            family.draw(axes[2], _slope, slope, "S", title)
+            # In saturation gds is too small to see on a linear scale.
+            view = _slope_size if axis == DRAIN else _slope
+            family.draw(axes[2], view, slope, "S", title, log=axis == DRAIN)
             family.residuals(axes[3])
             caption = "Output curves." if axis == DRAIN else "Transfer curves."
         elif kind == "c":
@@ -122,4 +132,6 @@ def plots(comparisons: list[Comparison], polarity: int, two_gates: bool) -> Iter
             family.draw(axes[1], _log_slope, "dln|Ig|/d|V|", "1/V", "Its logarithmic slope")
             caption = "Gate leakage."
         key = " Circles are data, lines the card in ngspice, and grey crosses were left out."
+        if any(each.curve.strays for own in families[kind, axis].values() for each in own):
+            key += " Red crosses are stray points, left out too."
         yield Plot(figure, caption + key + family.omitted)

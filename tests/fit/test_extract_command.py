@@ -23,7 +23,7 @@ def run(folder, flags, *files):
 
 
 def shape(record):
-    return set(record), set(record["curves"][0]), set(record["parameters"]["u0"])
+    return [record, record["errors"], record["curves"][0], record["parameters"]["u0"]]
 
 
 def test_the_command_writes_a_card_a_record_and_a_report(tmp_path):
@@ -39,7 +39,11 @@ def test_the_command_writes_a_card_a_record_and_a_report(tmp_path):
     assert card.parameters["phig"] == pytest.approx(4.612, abs=0.015)
     assert record["errors"]["id_on"] < 0.02
     sample = json.loads((ROOT / "tests/data/fit/fit_format_1.json").read_text())
-    assert (record["format"], shape(record)) == (sample["format"], shape(sample))
+    assert record["format"] == sample["format"]
+    for new, old in zip(shape(record), shape(sample), strict=True):
+        assert {key: type(new[key]) for key in old} == {key: type(old[key]) for key in old}
+    assert record["errors"]["gm"] < 0.05
+    assert f"gds in saturation, rms: {record['errors']['gds']:.2%}" in result.stdout
 
     page = (folder / "report.html").read_text()
     assert "data:image/png" in page
