@@ -26,6 +26,7 @@ COMMANDS = (
     "convert",
     "extract",
     "sweep",
+    "check",
 )
 _KILLED_BY_SIGNAL = 128  # shells report this plus the signal's number
 

@@ -124,6 +124,8 @@ def sweep(
     from dgcompact.sweep.study import Study
 
     study = Study(path, plan)
+    for warning in study.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     if show is not None:
         print(study.standalone(plan.run(show)), end="")
         return
@@ -203,7 +205,7 @@ def _tell(results: "Results", folder: Path) -> None:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
     if len(rows) > _MOST_PRINTED + 1:
         print(f"... and {len(rows) - _MOST_PRINTED - 1} more rows")
-    for warning in results.warnings():
+    for warning in results.warnings()[len(results.study.warnings) :]:  # those came before the runs
         print(f"warning: {warning}", file=sys.stderr)
     print(f"Wrote {folder / 'results.csv'}, {folder / 'summary.csv'} and {folder / 'report.html'}")
 

@@ -5,27 +5,22 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
 from dgcompact.errors import DgcompactError
-from dgcompact.netlist.expressions import evaluate
-from dgcompact.netlist.statements import CARD_FORMAT, FORMAT_COMMENT, Library, Statement
+from dgcompact.netlist.circuit import Scope, nest
+from dgcompact.netlist.deck import read_deck
+from dgcompact.netlist.lines import MODULES, Line, literal, parse
+from dgcompact.netlist.statements import CARD_FORMAT, FORMAT_COMMENT
+from dgcompact.netlist.usage import declared
 
-MODULES = ("dgsym", "dgasym")
+UNJOINED = "a line that continues a card must start with `+`."
 _WIDTH = 80  # of a written line
 _SMALLEST_PLAIN, _LARGEST_PLAIN = 1e-3, 1e4  # a number outside these gets an exponent
 _NAME = re.compile(r"[a-z_][a-z0-9_]{0,99}", re.IGNORECASE | re.ASCII)
-_MODEL = re.compile(r"(?P<name>[^\s(),]+)[\s,]+(?P<module>\w+)(?P<body>.*)")
-_SEPARATORS = re.compile(r"[\s(),]*")
-_SETTING = re.compile(
-    r"(?P<name>[a-z_]\w*+)(?:\s*=\s*|\s+)"
-    r"""(?P<value>\{[^}]*\}|'[^']*'|"[^"]*"|[^\s(),={}]++)(?!\s*=)""",
-    re.IGNORECASE,
-)
-_DEFINITION = re.compile(r"\b([a-z_]\w*+)\s*=(?!=)", re.IGNORECASE)
-_STRAY_SETTING = re.compile(r"\w+\s*=")
+_STRAY_SETTING = re.compile(r",?\s*+\w++\s*+=")
 
 
 @dataclass(frozen=True)
@@ -47,15 +42,17 @@ def read_cards(path: str | Path, section: str | None = None) -> list[Card]:
 def read_card(path: str | Path, name: str | None = None, section: str | None = None) -> Card:
     """The card of this name, or the only one. Faults in other cards do not matter."""
     models = _find_models(Path(path), section)
-    names = [head["name"].lower() for head, _, _ in models]
+    names = [line.defines for line, _ in models]
     if name is None and len(set(names)) > 1:
         raise DgcompactError(f"{path} holds the cards {', '.join(names)}; name one of them.")
     wanted = (name or names[0]).lower()
     chosen = [model for model, its_name in zip(models, names, strict=True) if its_name == wanted]
     if not chosen:
         raise DgcompactError(f"{path} has no card {name}; it has {', '.join(names)}.")
-    if len(chosen) > 1:
-        raise chosen[1][1].error(f"the card {wanted} is defined twice; remove or rename one.")
+    if len(chosen) > 1 and not chosen[0][0].conditional:
+        raise chosen[1][0].statement.error(
+            f"the card {wanted} is defined twice; remove or rename one."
+        )
     return _card(*chosen[0])
 
 
@@ -96,93 +93,65 @@ def _setting(name: str, value: float) -> str:
     return f"{name}={float(value)!r}".removesuffix(".0")
 
 
-@dataclass
-class _Scope:
-    """The `.param`s of the file or of a subcircuit. Only those that a card uses are evaluated."""
-
-    outer: "_Scope | None" = None
-    definitions: dict[str, str] = field(default_factory=dict)
-    conditional: set[str] = field(default_factory=set)
-    values: dict[str, float] = field(default_factory=dict)
-
-    def define(self, text: str, conditional: bool) -> None:
-        _, *parts = _DEFINITION.split(text)
-        for name, expression in zip(parts[::2], parts[1::2], strict=True):
-            self.definitions[name.lower()] = expression.strip().rstrip(",")
-            if conditional:
-                self.conditional.add(name.lower())
-
-    def value(self, name: str) -> float:
-        if name not in self.definitions:
-            if self.outer is None:
-                raise DgcompactError(f"{name} is neither a number nor defined by a .param.")
-            return self.outer.value(name)
-        if name in self.conditional:
-            raise DgcompactError(f".param {name} is set under .if, which is not supported.")
-        if name not in self.values:
-            self.values[name] = evaluate(self.definitions[name], self.value)
-        return self.values[name]
+def card_faults(card: Line) -> Iterator[str]:
+    """Where ngspice would read a card of ours otherwise than it is written."""
+    if card.stray:
+        yield f"expected NAME=VALUE at {card.stray[:30]!r}. An expression needs braces."
+    else:
+        yield from setting_faults(card, card.module)
 
 
-_Model = tuple[re.Match[str], Statement, _Scope]
+def setting_faults(line: Line, module: str) -> Iterator[str]:
+    """The settings of a line that ngspice would misread, or that it gives twice."""
+    known = declared(module)
+    seen: dict[str, str] = {}
+    for written, text in line.pairs:
+        name = known[written].name if written in known else written
+        if reason := line.misread(text):
+            yield f"{written}: {reason}"
+        first = seen.setdefault(name, text)
+        if first != text and (literal(text) is None or literal(text) != literal(first)):
+            yield f"{name} is set twice, to {first[:60]} and to {text[:60]}. Keep one."
 
 
-def _find_models(path: Path, section: str | None) -> list[_Model]:
-    library = Library()
-    models = list(_models(library.read(path, section and section.lower())))
-    corners = list(dict.fromkeys(library.skipped_sections))
-    if models:
+def spacing_fault(line: Line) -> str:
+    """How ngspice would misread a line for its spacing or comments alone; or nothing."""
+    if name := line.lost_setting:
+        return f"ngspice drops {name}, the first setting. Put a space before the parenthesis."
+    return line.statement.misread
+
+
+def unjoined_settings(top: Scope) -> Iterator[Line]:
+    """The lines that go on with a card of ours, but lack their `+`."""
+    for (card, _), (line, _) in itertools.pairwise(top.walk()):
+        if card.module and _STRAY_SETTING.match(f"{line.keyword} {line.statement.rest}"):
+            yield line
+
+
+def _find_models(path: Path, section: str | None) -> list[tuple[Line, Scope]]:
+    deck = read_deck(path, section)
+    top = nest(map(parse, deck.circuit))
+    for line in unjoined_settings(top):
+        raise line.statement.error(UNJOINED)
+    if models := [(line, scope) for line, scope in top.walk() if line.module]:
         return models
+    corners = deck.passed_over
     if section is None and len(corners) == 1:
         return _find_models(path, corners[0])
     hint = f" Choose one of its .lib sections: {', '.join(corners)}." if corners else ""
     raise DgcompactError(f"{path} has no `.model NAME {' or '.join(MODULES)}` card.{hint}")
 
 
-def _models(statements: Iterable[Statement]) -> Iterator[_Model]:
-    scope, open_conditions, in_control = _Scope(), 0, False
-    for statement, following in itertools.pairwise([*statements, None]):
-        assert statement is not None
-        keyword = statement.keyword.partition("(")[0]
-        if in_control or keyword == ".control":
-            in_control = keyword != ".endc"
-        elif keyword in (".if", ".endif"):
-            open_conditions += 1 if keyword == ".if" else -1
-        elif keyword == ".subckt":
-            scope = _Scope(scope)
-            scope.define(statement.rest, conditional=False)
-        elif keyword == ".ends":
-            scope = scope.outer or scope
-        elif keyword in (".param", ".params"):
-            scope.define(statement.rest, conditional=open_conditions > 0)
-        elif keyword == ".model":
-            head = _MODEL.match(statement.rest)
-            if head is None or head["module"].lower() not in MODULES:
-                continue
-            if open_conditions > 0:
-                raise statement.error("a card under .if is not supported; use .lib sections.")
-            if following and _STRAY_SETTING.match(f"{following.keyword} {following.rest}"):
-                raise following.error("a line that continues a card must start with `+`.")
-            yield head, statement, scope
-
-
-def _card(head: re.Match[str], statement: Statement, scope: _Scope) -> Card:
-    body, position = head["body"], 0
-    parameters: dict[str, float] = {}
-    while (position := _after_separators(body, position)) < len(body):
-        if (setting := _SETTING.match(body, position)) is None:
-            raise statement.error(f"expected NAME=VALUE at {body[position : position + 30]!r}.")
-        name, position = setting["name"].lower(), setting.end()
+def _card(line: Line, scope: Scope) -> Card:
+    statement = line.statement
+    if line.conditional:
+        raise statement.error("a card under .if is not supported; use .lib sections.")
+    if fault := next(card_faults(line), spacing_fault(line)):
+        raise statement.error(fault)
+    parameters = {}
+    for name, text in line.settings.items():
         try:
-            parameters[name] = evaluate(setting["value"], scope.value)
+            parameters[name] = scope.value(text)
         except DgcompactError as error:
             raise statement.error(f"{name}: {error}") from None
-        except RecursionError:
-            raise statement.error(f"{name}: its .param is circular or nested too deep.") from None
-    module = head["module"].lower()
-    return Card(head["name"].lower(), module, parameters, statement.file, statement.line)
-
-
-def _after_separators(text: str, position: int) -> int:
-    separators = _SEPARATORS.match(text, position)
-    return separators.end() if separators else position
+    return Card(line.defines, line.module, parameters, statement.file, statement.line)

@@ -11,12 +11,15 @@ from dgcompact.numbers import NUMBER, parse_number
 
 _LONGEST = 1000  # characters
 _TOKEN = re.compile(
-    rf"\s*(?:(?P<number>{NUMBER.pattern})|(?P<name>[a-z_][a-z0-9_]*)|(?P<sign>\*\*|[-+*/^(){{}},]))",
-    re.IGNORECASE,
+    rf"(?P<number>{NUMBER.pattern})|(?P<name>[a-z_][a-z0-9_]*)|(?P<sign>\*\*|\S)", re.IGNORECASE
 )
-_PYTHON_SIGNS = {"^": "**", "{": "(", "}": ")"}
-# ngspice groups `a^b^c` and `a*-b^c` unlike mathematics, and unlike other simulators.
-_AMBIGUOUS_POWER = re.compile(r"(?:\*\*|[-+*/] -) (?:\S+|(?:\w+ )?\([^()]*\)) \*\*")
+_PYTHON_SIGNS = {"^": "**", "{": "(", "}": ")"} | {sign: sign for sign in ("**", *"-+*/(),")}
+_OPERATORS = ("+", "-", "*", "/", "**")
+IDENTIFIER = re.compile(r"(?<![\w.])[a-z_]\w*", re.IGNORECASE)
+_PROBE = re.compile(r"\b(?:v\w{0,2}|i)\([^()]*\)")  # its words are nodes
+_FORTRAN_EXPONENT = re.compile(r"[\d.]++d[-+]?\d", re.IGNORECASE)
+_EMPTY_EXPONENT = re.compile(r"[\d.]++e[-+](?!\d)", re.IGNORECASE)
+_MU = "\N{GREEK SMALL LETTER MU}"
 _OPERATIONS: dict[type, Callable[..., float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -55,6 +58,53 @@ def evaluate(text: str, look_up: Callable[[str], float]) -> float:
     return value
 
 
+def names_in(text: str) -> set[str]:
+    """The `.param`s and functions that an expression uses, in lower case."""
+    return set(IDENTIFIER.findall(_PROBE.sub("", text.lower())))
+
+
+def misread_number(text: str) -> str:
+    """How ngspice misreads a number that stands alone, and the remedy; or nothing."""
+    if _FORTRAN_EXPONENT.match(text.lstrip("+-")):
+        return f"ngspice knows no exponent `d` in {text[:60]}. Write `e`."
+    if _MU in text.lower():
+        return f"ngspice ignores the Greek letter in {text[:60]}. Write `u`."
+    return ""
+
+
+def misread_expression(text: str) -> str:
+    """How ngspice departs from mathematics in an expression, and the remedy; or nothing."""
+    previous = "("
+    # For each open parenthesis: whether the operand now being read follows `^` or `* -`.
+    bound_left = [False]
+    negated = False  # the last sign was a minus after an operator
+    for token in _TOKEN.finditer(text):
+        sign = _PYTHON_SIGNS.get(token["sign"], token["sign"])
+        if token["number"] and (reason := _misread_in_expression(token)):
+            return reason
+        if negated and not token["number"]:
+            return f"ngspice misplaces a minus after an operator in {text[:60]}. Write a*(-b)."
+        negated = sign == "-" and previous in _OPERATORS
+        if sign == "**" and bound_left[-1]:
+            return f"ngspice groups the power in {text[:60]} its own way. Add parentheses."
+        if sign == "(":
+            bound_left.append(False)
+        elif sign == ")":
+            del bound_left[max(1, len(bound_left) - 1) :]
+        elif sign:
+            bound_left[-1] = sign == "**" or negated
+        previous = sign
+    return ""
+
+
+def _misread_in_expression(number: re.Match[str]) -> str:
+    if (number["suffix"] or "").lower() == "mil":
+        return f"in an expression ngspice takes {number[0][:60]} for milli. Multiply by 25.4u."
+    if _EMPTY_EXPONENT.match(number.string, number.start()):
+        return f"ngspice takes the sign after {number[0][:60]} for an exponent's. Drop the `e`."
+    return misread_number(number[0])
+
+
 def _as_python(text: str) -> str:
     """Names gain an underscore, so that `lambda` and `in` are names like any other."""
     text = text.strip().replace("\N{MINUS SIGN}", "-")
@@ -62,20 +112,17 @@ def _as_python(text: str) -> str:
         raise DgcompactError(f"an expression may have {_LONGEST} characters at most.")
     if text[:1] in ("'", '"') and text.endswith(text[0]):
         text = text[1:-1].strip()
-    words, position = [], 0
-    while position < len(text):
-        if (token := _TOKEN.match(text, position)) is None:
-            raise SyntaxError
-        position = token.end()
+    if reason := misread_expression(text):
+        raise DgcompactError(reason)
+    words = []
+    for token in _TOKEN.finditer(text):
         if token["number"]:
             words.append(repr(parse_number(token["number"])))
         elif token["name"]:
             words.append(f"_{token['name'].lower()}")
         else:
-            words.append(_PYTHON_SIGNS.get(token["sign"], token["sign"]))
-    if _AMBIGUOUS_POWER.search(python := " ".join(words)):
-        raise DgcompactError(f"put parentheses round the power in {text[:60]!r}.")
-    return python
+            words.append(_PYTHON_SIGNS.get(token["sign"], "?"))
+    return " ".join(words)
 
 
 def _value(node: ast.expr, look_up: Callable[[str], float]) -> float:

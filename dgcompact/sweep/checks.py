@@ -1,29 +1,24 @@
 """Plans that would fail in every run or, worse, quietly change nothing."""
 
-import difflib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
 from dgcompact.errors import DgcompactError
 from dgcompact.model.parameter import Parameter
-from dgcompact.netlist.circuit import Circuit, Instance, Line
+from dgcompact.netlist.circuit import Instance
+from dgcompact.netlist.commands import alterations
+from dgcompact.netlist.deck import start_up_commands
+from dgcompact.netlist.lines import Line, literal, parse
+from dgcompact.netlist.statements import Statement
+from dgcompact.netlist.usage import declared
 from dgcompact.sweep.plan import Change, Plan, Spread
-from dgcompact.sweep.rewrite import literal, new_value
+from dgcompact.sweep.rewrite import new_value
 from dgcompact.sweep.source import Source
-from dgcompact.sweep.targets import Target, declared
+from dgcompact.sweep.targets import Target
 
+_SETTING = ("set", "option", "options")
 _OWN_RANDOMNESS = re.compile(r"\b(?:a?gauss|a?unif|limit|s(?:gauss|unif)|rnd|tr(?:noise|random))\b")
-
-
-def refuse_unknown_names(circuit: Circuit) -> None:
-    """ngspice only warns of a misspelt parameter on a card."""
-    for card in dict.fromkeys(each.definition for each in circuit.instances if each.module):
-        assert card is not None
-        known = declared(card.module)
-        for name in (name for name in card.settings if name not in known and name != "level"):
-            near = difflib.get_close_matches(name, known, n=1)
-            hint = f" Did you mean {near[0]}?" if near else ""
-            raise card.statement.error(f"{card.module} has no parameter {name}.{hint}")
 
 
 def refuse_equal_samples(plan: Plan, source: Source) -> None:
@@ -92,29 +87,47 @@ def refuse_scaled_zero(changes: Iterable[tuple[Instance | Line | None, str, Chan
 
 def refuse_overridden(name: str, target: Target, source: Source) -> None:
     """Refuse a name whose value the netlist's own commands would replace."""
-    word = re.escape(target.parameter)
-    if target.lines:
-        pattern = rf"alterparam\s+(?:\S+\s+)?{word}\s*="
-    elif target.instances:
-        owners = {each.line.keyword for each in target.instances}
-        owners |= {each.definition.defines for each in target.instances if each.definition}
-        owner = rf"(?:\S+\.)?(?:{'|'.join(map(re.escape, owners))})"
-        pattern = rf"alter(?:mod)?\s+(?:@{owner}\[{word}\]|{owner}\s+{word}\b)"
-        if target.parameter == "value":
-            pattern = rf"\.?dc\s+(?:.*\s)?{owner}\s"
-    else:
-        pattern = r"(?:set|options?)\s+(?:.*\s)?temp\s*=|\.?dc\s+(?:.*\s)?temp\s"
-    overrides = re.compile(pattern, re.IGNORECASE)
+    for line in _overriding(target, source):
+        raise line.error(f"this line sets {name} itself, which would undo the sweep's value.")
+
+
+def _overriding(target: Target, source: Source) -> Iterator[Statement]:
+    owners = {each.line.keyword for each in target.instances}
+    owners |= {each.definition.defines for each in target.instances if each.definition}
+    is_temperature = not (target.lines or target.instances)
+    # `alter v1 2` is how a netlist steps through its own cases, so it may follow a swept value.
+    for each in alterations(source.control) if target.parameter != "value" else ():
+        is_param = each.command.keyword == "alterparam"
+        if target.parameter in each.parameters and (
+            target.lines if is_param else each.name in owners
+        ):
+            yield each.command
+    stepped = {"temp"} if is_temperature else owners if target.parameter == "value" else set()
     for line in (*source.circuit, *source.control):
-        if overrides.match(f"{line.keyword} {line.rest}"):
-            raise line.error(f"this line sets {name} itself, which would undo the sweep's value.")
+        if line.keyword in ("dc", ".dc"):
+            if stepped & {word.rpartition(".")[2] for word in line.rest.lower().split()}:
+                yield line
+        elif is_temperature and line.keyword in _SETTING and "temp" in parse(line).settings:
+            yield line
 
 
 def refuse_altered_copies(cards: set[str], source: Source) -> None:
     """`altermod` would reach only one copy of a card."""
-    for command in (command for command in source.control if command.keyword == "altermod"):
-        if card := cards.intersection(re.findall(r"\w+", command.rest.lower())[:1]):
-            raise command.error(
-                f"altermod cannot be used on {card.pop()} while its devices differ from each "
+    for each in alterations(source.control):
+        if each.command.keyword == "altermod" and each.name in cards:
+            raise each.command.error(
+                f"altermod cannot be used on {each.name} while its devices differ from each "
                 "other. Put the value in a .param, or give it to --vary."
+            )
+
+
+def start_up_warnings(netlist: Path) -> Iterator[str]:
+    """The lines of a `.spiceinit` by which plain ngspice would give other results."""
+    for command in start_up_commands(netlist):
+        names = parse(command).settings if command.keyword in _SETTING else {}
+        for name in names if command.keyword != "set" else names.keys() & {"ngbehavior", "scale"}:
+            remedy = "without it" if name == "ngbehavior" else "with .options for it"
+            yield (
+                f"{command.place}: a sweep does not read this file, so {name}={names[name][:60]} "
+                f"is not in force and plain ngspice may differ. Write the netlist {remedy}."
             )

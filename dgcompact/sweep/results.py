@@ -93,7 +93,7 @@ class Results:
 
     def warnings(self) -> list[str]:
         """What a reader of the statistics must know."""
-        plan, notes = self.plan, []
+        plan, notes = self.plan, list(self.study.warnings)
         if troubled := plan.size - self.statuses["ok"]:
             kinds = ", ".join(f"{n} {kind}" for kind, n in self.statuses.items() if kind != "ok")
             notes.append(

@@ -6,15 +6,15 @@ and with it the names of all nodes and elements.
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from dgcompact.errors import DgcompactError
-from dgcompact.netlist.circuit import Circuit, Instance, Line, Scope
-from dgcompact.numbers import parse_number
+from dgcompact.netlist.circuit import Circuit, Instance, Scope
+from dgcompact.netlist.expressions import IDENTIFIER
+from dgcompact.netlist.lines import FORMULA, Line, literal
+from dgcompact.netlist.usage import declared
 from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.sweep.plan import Change
-from dgcompact.sweep.targets import IDENTIFIER, declared
 
 Edits = Mapping[Instance | Line | None, Mapping[str, list[Change]]]
 # The name given to each form of a definition: a card's changed settings, or a subcircuit's lines.
@@ -22,7 +22,6 @@ _Forms = dict[tuple[Any, ...], str]
 _Versions = Mapping[Scope, dict[tuple[str, str], _Forms]]
 
 _DEFAULT_CELSIUS = "27"  # ngspice's
-_TEMPERATURE_OPTION = re.compile(r"""\btemp\s*=\s*(?:\{[^}]*\}|'[^']*'|\S+)""", re.IGNORECASE)
 
 
 def rewrite(circuit: Circuit, edits: Edits) -> tuple[list[str], set[str]]:
@@ -30,7 +29,6 @@ def rewrite(circuit: Circuit, edits: Edits) -> tuple[list[str], set[str]]:
     writer = _Writer(edits)
     lines = writer.scope(circuit.top, circuit.children, {})
     if None in edits:
-        lines = [_without_temperature(line) for line in lines]
         celsius = changed(_celsius(circuit), _in_celsius(edits[None]["temp"]))
         lines.append(f".temp {celsius}")
     return lines, writer.copied_cards
@@ -57,14 +55,6 @@ def changed(text: str, changes: Iterable[Change]) -> str:
 
 def _bare(expression: str) -> str:
     return expression.strip("'\"").replace("{", "(").replace("}", ")")
-
-
-def literal(text: str) -> float | None:
-    """The value of a plain number."""
-    try:
-        return parse_number(text)
-    except DgcompactError:
-        return None
 
 
 def new_value(instance: Instance, name: str, changes: Mapping[str, list[Change]]) -> str:
@@ -113,6 +103,8 @@ class _Writer:
             elif line.keyword in (".model", ".subckt"):
                 key = line.keyword, line.defines
                 lines += _definition(line, scope.definitions[key], versions[scope].get(key, {}))
+            elif None in self.edits and _sets_temperature(line):
+                lines.append(_without_temperature(line))
             else:
                 changes = self.edits.get(line, {}).items()
                 lines.append(line.text({}, {k: changed(line.settings[k], v) for k, v in changes}))
@@ -120,18 +112,23 @@ class _Writer:
 
     def _element(self, instance: Instance, versions: _Versions) -> str:
         line, definition = instance.line, instance.definition
-        words, on_line, on_card = {}, {}, {}
+        words, on_line, on_card = {}, {}, []
         changes = self.edits.get(instance, {})
+        if changes and definition:
+            _refuse_ambiguous(instance)
         for name in changes:
-            value = new_value(instance, name, changes)
             if name == "value" and line.value_index:
-                words[line.value_index] = value
+                words[line.value_index] = new_value(instance, name, changes)
             elif _belongs_on_line(instance, name):
-                on_line[name] = value
+                on_line[name] = new_value(instance, name, changes)
             else:
-                on_card[name] = value
+                on_card.append(name)
         if definition and instance.home:
-            form: tuple[Any, ...] = tuple(on_card.items())
+            form: tuple[Any, ...] = tuple(
+                (card, name, new_value(replace(instance, definition=card), name, changes))
+                for name in on_card
+                for card in instance.alternatives
+            )
             if definition.body:
                 form = tuple(self.scope(definition.body, instance.children, versions))
             forms = versions[instance.home].setdefault((definition.keyword, definition.defines), {})
@@ -147,25 +144,40 @@ def _belongs_on_line(instance: Instance, name: str) -> bool:
     """A value is changed where it is written, since its `.param`s may mean others elsewhere."""
     if instance.is_call or name in instance.line.settings:
         return True
-    return instance.written(name) is None and declared(instance.module)[name].instance
+    on_card = any(name in card.settings for card in instance.alternatives)
+    return not on_card and declared(instance.module)[name].instance
 
 
-def _definition(line: Line, first: Line, forms: _Forms) -> list[str]:
-    """Every form of a card or subcircuit. They were made from the `first` of its name."""
+def _refuse_ambiguous(instance: Instance) -> None:
+    """Cards between which `.if` chooses are each changed, so they must be of one kind."""
+    first, *others = instance.alternatives
+    for card in (card for card in others if not card.body):
+        same_kind = card.words[2].lower() == first.words[2].lower()
+        if not (same_kind and (first.conditional or card.settings == first.settings)):
+            raise card.statement.error(
+                f"the card {card.defines} is defined twice, so a sweep cannot change it. "
+                "Keep one, or put each in a .lib section."
+            )
+
+
+def _definition(line: Line, alternatives: list[Line], forms: _Forms) -> list[str]:
+    """Every form of a card or subcircuit. A subcircuit's were made from the first of its name."""
+    first = alternatives[0]
     if not forms or (line.body and line is not first):
+        unchanged = list(forms) in ([], [tuple(_as_written(first)[1:-1])])
+        if first.conditional and not unchanged:
+            raise line.statement.error(
+                f".if chooses between subcircuits named {line.defines}, so a sweep cannot change "
+                "them. Put each in a .lib section."
+            )
         return _as_written(line)
-    if any(forms) and line.settings != first.settings:
-        raise line.statement.error(
-            f"the card {line.defines} is defined twice, so a sweep cannot change it. "
-            "Keep one, or put each in a .lib section."
-        )
     lines = []
     for form, name in forms.items():
         renamed = {} if name == line.defines else {1: name}
         if line.body:
             lines += [line.text(renamed, {}), *form, ".ends"]
         else:
-            lines.append(line.text(renamed, dict(form)))
+            lines.append(line.text(renamed, {k: v for card, k, v in form if card is line}))
     return lines
 
 
@@ -182,7 +194,14 @@ def _celsius(circuit: Circuit) -> str:
     return [text for text in (_DEFAULT_CELSIUS, *options, *cards) if text][-1]
 
 
-def _without_temperature(line: str) -> str:
-    if line.startswith(".opt"):
-        return _TEMPERATURE_OPTION.sub("", line)
-    return "*" if re.match(r"\.temp\b", line) else line
+def _sets_temperature(line: Line) -> bool:
+    return line.keyword == ".temp" or (line.is_options and "temp" in line.settings)
+
+
+def _without_temperature(line: Line) -> str:
+    if line.keyword == ".temp":
+        return "*"
+    settings = [f"{name}={text}" for name, text in line.pairs if name != "temp"]
+    # The options without a value that follow `temp=27` were read as part of its text.
+    flags = FORMULA.sub("0", line.settings["temp"]).split()[1:]
+    return " ".join([*line.words, *flags, *settings])

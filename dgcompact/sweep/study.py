@@ -9,14 +9,16 @@ from pathlib import Path
 
 from dgcompact.codegen.veriloga import veriloga
 from dgcompact.errors import DgcompactError
-from dgcompact.netlist.cards import MODULES
-from dgcompact.netlist.circuit import Circuit, Instance, Line
+from dgcompact.netlist.checks import require_sound
+from dgcompact.netlist.circuit import Circuit, Instance, refuse_too_many
+from dgcompact.netlist.deck import read_deck
+from dgcompact.netlist.lines import MODULES, Line
 from dgcompact.spice.modules import compiled
 from dgcompact.sweep import checks
 from dgcompact.sweep.plan import Change, Corner, Plan, Run, Spread
 from dgcompact.sweep.rewrite import rewrite
 from dgcompact.sweep.simulation import Kit
-from dgcompact.sweep.source import Source, read_source
+from dgcompact.sweep.source import Source, source_of
 from dgcompact.sweep.targets import Target, resolve
 
 _PRINTED_DIGITS = 12  # `print` would give six
@@ -44,11 +46,15 @@ class Study:
     def __init__(self, netlist: Path, plan: Plan) -> None:
         self.netlist, self.plan = netlist, plan
         self._decks: dict[str, _Deck] = {}
+        warnings = list(checks.start_up_warnings(netlist))
         for section in dict.fromkeys(corner.section for corner in plan.corners):
-            source = read_source(netlist, section)
-            self._decks[section] = deck = _Deck(source, Circuit(source.circuit), {})
-            checks.refuse_unknown_names(deck.circuit)
+            written = read_deck(netlist, corner=section)
+            refuse_too_many(written.circuit)
+            warnings += require_sound(written)
+            source = source_of(written)
+            self._decks[section] = _Deck(source, Circuit(source.circuit), {})
             checks.refuse_equal_samples(plan, source)
+        self.warnings = list(dict.fromkeys(warnings))
         for corner in plan.corners:
             self._check(corner)
 
@@ -155,9 +161,14 @@ def _models(deck: _Deck) -> tuple[list[bytes], list[str]]:
             raise DgcompactError(
                 f"pre_osdi: there is no file {file}. Compile it, or mend the path."
             )
-    used = {instance.module for instance in deck.circuit.instances}
+    used = {card.module for card in _definitions(deck.circuit)}
     supplied = {module for module in MODULES for model in own if f"{module}\0".encode() in model}
     return own, [module for module in MODULES if module in used - supplied]
+
+
+def _definitions(circuit: Circuit) -> Iterator[Line]:
+    for instance in {each.definition: each for each in circuit.instances}.values():
+        yield from instance.alternatives
 
 
 def _kit(deck: _Deck) -> Kit:

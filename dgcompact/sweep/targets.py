@@ -1,20 +1,15 @@
 """What a name such as `tsi`, `nch.phig`, `x1.nn.l` or `vdd` stands for in a circuit."""
 
 import difflib
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from functools import cache
 
-from dgcompact.device import parameters_of
 from dgcompact.errors import DgcompactError
-from dgcompact.model.parameter import Parameter
-from dgcompact.netlist.circuit import Circuit, Instance, Line
+from dgcompact.netlist.circuit import Circuit, Instance
+from dgcompact.netlist.lines import Line
+from dgcompact.netlist.usage import declared, live_lines, used_names
 
-PARAM_CARDS = (".param", ".params")
-_PROBE = re.compile(r"\b(?:v\w{0,2}|i)\([^()]*\)")  # its words are nodes
-IDENTIFIER = re.compile(r"(?<![\w.])[a-z_]\w*", re.IGNORECASE)
 _LISTED = 12  # names in a message
 
 
@@ -39,13 +34,6 @@ class Target:
         return f"{self.parameter} of {_listing(instance.path for instance in self.instances)}"
 
 
-@cache
-def declared(module: str) -> dict[str, Parameter]:
-    """The parameters of a module of ours, by name and by alias; of any other, none."""
-    known = parameters_of(module) if module else {}
-    return known | {parameter.alias: parameter for parameter in known.values() if parameter.alias}
-
-
 def resolve(circuit: Circuit, name: str, each: bool = False) -> Target:
     """The target of a name. With `each`, it must be one that every instance has for itself."""
     scope, _, parameter = name.rpartition(".")
@@ -54,7 +42,7 @@ def resolve(circuit: Circuit, name: str, each: bool = False) -> Target:
             raise DgcompactError("--mismatch temp: a circuit has one temperature. Use dtemp.")
         return Target(name)
     lines = [] if scope else _definitions(circuit, name)
-    if lines and not each and name in _used_names(circuit):
+    if lines and not each and name in used_names(live_lines(circuit.top)):
         return Target(name, lines=tuple(lines))
     if instances := _holders(circuit, scope, parameter, each):
         known = declared(instances[0].module).get(parameter)
@@ -71,48 +59,10 @@ def resolve(circuit: Circuit, name: str, each: bool = False) -> Target:
 
 def _definitions(circuit: Circuit, name: str) -> list[Line]:
     """The `.param` lines of the netlist itself, or failing that those inside subcircuits."""
-    for lines in (circuit.top.lines, _live_lines(circuit)):
-        if found := [ln for ln in lines if ln.keyword in PARAM_CARDS and name in ln.settings]:
+    for lines in (circuit.top.lines, live_lines(circuit.top)):
+        if found := [ln for ln in lines if ln.is_param and name in ln.settings]:
             return found
     return []
-
-
-def _live_lines(circuit: Circuit) -> list[Line]:
-    """All but the cards and subcircuits that no instance uses."""
-    used = dict.fromkeys(each.definition for each in circuit.instances if each.definition)
-    names = {definition.defines for definition in used}
-    scopes = [circuit.top, *(definition.body for definition in used if definition.body)]
-    return [
-        line
-        for scope in scopes
-        for line in scope.lines
-        # A binned card `n.1` serves devices that ask for `n`.
-        if line.keyword not in (".model", ".subckt") or line.defines in names or "." in line.defines
-    ]
-
-
-def _used_names(circuit: Circuit) -> set[str]:
-    """The names that a value depends on. A node called `vdd` is no use of `.param vdd`."""
-    pending: list[str] = []
-    formulas: dict[str, list[str]] = {}
-    for line in _live_lines(circuit):
-        if line.keyword in PARAM_CARDS and len(line.words) == 1:
-            for name, formula in line.settings.items():
-                formulas.setdefault(name, []).append(formula)
-            continue
-        pending += [*line.settings.values(), *(w for w in line.words if "{" in w or "'" in w)]
-        if line.keyword[0] in "rclvi":
-            pending += line.words[3:]
-        elif line.keyword[0] in "efgh":
-            pending += line.words[-1:]
-        elif line.keyword.startswith(".") and line.keyword not in (".subckt", ".model", ".global"):
-            pending += line.words
-    used: set[str] = set()
-    while pending:
-        for name in set(IDENTIFIER.findall(_PROBE.sub("", pending.pop().lower()))) - used:
-            used.add(name)
-            pending += formulas.get(name, [])
-    return used
 
 
 def _is_named(instance: Instance, scope: str) -> bool:
@@ -157,7 +107,7 @@ def _no_match(circuit: Circuit, scope: str, parameter: str) -> DgcompactError:
             f"instance {scope}. "
             + (f"Did you mean {near[0]}?" if near else f"It has {_listing(kinds + paths)}.")
         )
-    params = [] if scope else [ln for ln in circuit.top.lines if ln.keyword in PARAM_CARDS]
+    params = [] if scope else [ln for ln in circuit.top.lines if ln.is_param]
     own = [name for line in params for name in line.settings]
     known = {*own, *(() if scope else ("temp",))}
     for instance in inside:
