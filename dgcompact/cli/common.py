@@ -3,14 +3,18 @@
 import contextlib
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sized
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
+from typing import TYPE_CHECKING, TypeVar
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from dgcompact.errors import DgcompactError
 from dgcompact.numbers import parse_number
+
+if TYPE_CHECKING:
+    from dgcompact.device import Device
+    from dgcompact.netlist.cards import Card
 
 _Item = TypeVar("_Item")
 _LOG_INTERVAL = 5.0  # s between progress lines when stderr is a file or a pipe
@@ -31,6 +35,38 @@ def parse_settings(settings: Iterable[str] | None) -> dict[str, float]:
         if values.setdefault(name, value) != value:
             raise DgcompactError(f"--set gives {name} two different values; keep one.")
     return values
+
+
+def number_within(flag: str, text: str, low: float, high: float, unit: str) -> float:
+    """The value of an option, in its range."""
+    try:
+        value = parse_number(text)
+    except DgcompactError as error:
+        raise DgcompactError(f"{flag}: {error}") from None
+    if not low <= value <= high:
+        raise DgcompactError(f"{flag} {value:g} is out of range: use {low:g} to {high:g} {unit}.")
+    return value
+
+
+def card_device(card: "Card", settings: Mapping[str, float]) -> "Device":
+    """A card with the `--set` values on top. A fault of the card names its line."""
+    from dgcompact.device import Device
+
+    try:
+        device = Device(card.module, **card.parameters)
+    except DgcompactError as error:
+        raise DgcompactError(f"{card.file}, line {card.line}: {error}") from None
+    return device.replace(**settings)
+
+
+def print_table(table: Sequence[Sequence[object]]) -> None:
+    """Rows in aligned columns, then an empty line."""
+    rows = [[str(getattr(cell, "text", cell)) for cell in row] for row in table]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for first, *others in rows:
+        cells = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
+        print("  ".join([first.ljust(widths[0]), *cells]).rstrip())
+    print()
 
 
 def progress(items: Iterable[_Item], description: str, total: int | None = None) -> Iterator[_Item]:

@@ -27,6 +27,7 @@ COMMANDS = (
     "extract",
     "sweep",
     "check",
+    "describe",
 )
 _KILLED_BY_SIGNAL = 128  # shells report this plus the signal's number
 

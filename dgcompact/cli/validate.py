@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dgcompact.cli.common import parse_settings, progress, working
+from dgcompact.cli.common import number_within, parse_settings, print_table, progress, working
 from dgcompact.errors import DgcompactError
-from dgcompact.numbers import parse_number
 
 if TYPE_CHECKING:
     from dgcompact.report.page import Table
@@ -89,9 +88,13 @@ def _own_group(settings: dict[str, float], temp: str | None, vg2: str | None) ->
     from dgcompact.studies.comparison import Case
     from dgcompact.studies.groups import own_group
 
-    kelvin = ROOM_TEMPERATURE if temp is None else _within("--temp", temp, _COLDEST, _HOTTEST, "K")
+    kelvin = (
+        ROOM_TEMPERATURE if temp is None else number_within("--temp", temp, _COLDEST, _HOTTEST, "K")
+    )
     back = (
-        None if vg2 is None else _within("--vg2", vg2, -_LARGEST_BACK_BIAS, _LARGEST_BACK_BIAS, "V")
+        None
+        if vg2 is None
+        else number_within("--vg2", vg2, -_LARGEST_BACK_BIAS, _LARGEST_BACK_BIAS, "V")
     )
     two_gates = back is not None or "tox2" in settings or "phig2" in settings
     case = Case(Device("dgasym" if two_gates else "dgsym", **settings), kelvin, back)
@@ -101,20 +104,5 @@ def _own_group(settings: dict[str, float], temp: str | None, vg2: str | None) ->
     return group
 
 
-def _within(flag: str, text: str, low: float, high: float, unit: str) -> float:
-    try:
-        value = parse_number(text)
-    except DgcompactError as error:
-        raise DgcompactError(f"{flag}: {error}") from None
-    if not low <= value <= high:
-        raise DgcompactError(f"{flag} {value:g} is out of range: use {low:g} to {high:g} {unit}.")
-    return value
-
-
 def _print_table(table: "Table") -> None:
-    rows = [table.headers, *([str(getattr(c, "text", c)) for c in row] for row in table.rows)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for first, *others in rows:
-        cells = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
-        print("  ".join([first.ljust(widths[0]), *cells]).rstrip())
-    print()
+    print_table([table.headers, *table.rows])

@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from dgcompact.files import write_bytes
 
@@ -62,6 +64,15 @@ def label(axes: Axes, x: str, y: str, title: str = "", *, legend: bool = True) -
     if legend and axes.get_legend_handles_labels()[0]:
         for text in axes.legend(fontsize=8, edgecolor="none", labelcolor=_INK).get_texts():
             text.set_parse_math(False)
+
+
+def plain_decades(axis: Axis) -> None:
+    """Mark a logarithmic axis of under three decades with plain numbers: 10, 20, 50, 100."""
+    low, high = axis.get_view_interval()
+    if high < 1e3 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
 
 
 def png_bytes(figure: Figure) -> bytes:
