@@ -17,6 +17,17 @@ class Valley:
     confinement_mass: float
     dos_mass: float  # in the plane of the film
     offset: float = 0.0  # eV from the band edge
+    along: tuple[float, ...] = ()  # masses along the channel, if it is not isotropic in the plane
+
+    @property
+    def transport_masses(self) -> tuple[float, ...]:
+        """Along the channel; each belongs to an equal share of the valleys."""
+        return self.along or (self.dos_mass,)
+
+    def thermal_velocity(self, temp: float) -> float:
+        """sqrt(2 kT / pi m): the mean speed of the carriers that move one way, m/s."""
+        speeds = [math.sqrt(2 * KB * temp / (math.pi * m * M0)) for m in self.transport_masses]
+        return sum(speeds) / len(speeds)
 
     def well_level(self, thickness: float) -> float:
         """Lowest level of an infinite square well, eV above the valley (Wang 2007, eq. 3.1)."""
@@ -51,12 +62,22 @@ def _hole_bands(warping: float) -> tuple[Valley, ...]:
 
 
 # Keyed by (polarity, surface). The valley with the lowest level comes first.
+# The channel runs along <100> on a (100) film, and along <110> on a (110) film, as in a fin.
 VALLEYS: dict[tuple[int, int], tuple[Valley, ...]] = {
     (1, 100): (
         Valley("twofold", 2, _LONGITUDINAL, _TRANSVERSE),
-        Valley("fourfold", 4, _TRANSVERSE, math.sqrt(_LONGITUDINAL * _TRANSVERSE)),
+        Valley(
+            "fourfold",
+            4,
+            _TRANSVERSE,
+            math.sqrt(_LONGITUDINAL * _TRANSVERSE),
+            along=(_TRANSVERSE, _LONGITUDINAL),
+        ),
     ),
-    (1, 110): (Valley("fourfold", 4, 0.315, 0.324), Valley("twofold", 2, _TRANSVERSE, 0.417)),
+    (1, 110): (
+        Valley("fourfold", 4, 0.315, 0.324, along=((_LONGITUDINAL + _TRANSVERSE) / 2,)),
+        Valley("twofold", 2, _TRANSVERSE, 0.417, along=(_TRANSVERSE,)),
+    ),
     (-1, 100): _hole_bands(2 * _GAMMA2),
     (-1, 110): _hole_bands(math.sqrt(_GAMMA2**2 + 3 * _GAMMA3**2)),
 }

@@ -25,6 +25,7 @@ _INVERSION = 0.1  # eV more, for a channel that is fuller than the junctions
 _HISTORY = 16  # steps that Anderson's mixing remembers
 _NEAR = 0.04  # V; longer steps are not linear enough to mix
 _ITERATIONS = 200
+_PATIENCE = 11  # steps before the rough tolerance serves
 _LEAST_CHARGE = 1e-250  # C/m^2
 # A subband with so many states is never degenerate, and stands for the Boltzmann gas.
 _CONTINUUM = Valley("continuum", 1, 1.0, 1e12)
@@ -102,7 +103,8 @@ class TransistorSolver:
     """Solves one bias after another, each from the last one's potential.
 
     `quantum=False` has Boltzmann carriers with no confinement, and needs `Diffusion`.
-    `largest_step` bounds the mesh along the channel, in m; `tolerance` is in kT/q.
+    `largest_step` bounds the mesh along the channel, in m; `tolerance` is in kT/q. A transport
+    whose charges are rough may never meet it: `rough_tolerance` then serves, after a few steps.
     """
 
     def __init__(
@@ -112,10 +114,12 @@ class TransistorSolver:
         quantum: bool = True,
         largest_step: float | None = None,
         tolerance: float = 1e-3,
+        rough_tolerance: float = 0.0,
     ) -> None:
         if not quantum and not isinstance(transport, Diffusion):
             raise DgcompactError("Classical carriers have no subbands: use drift-diffusion.")
         self.device, self.transport, self._tolerance = device, transport, tolerance
+        self._rough_tolerance = rough_tolerance
         self.mesh = mesh = TransistorMesh(device, quantum, largest_step)
         self._carriers = (_Confined if quantum else _Classical)(
             device.film, mesh.widths, device.nsd
@@ -145,7 +149,7 @@ class TransistorSolver:
             flow = self.transport(channel)
             step = self._poisson(potential, channel, flow)
             potential, size = potential + step, np.abs(step).max() / film.phit
-            if size < self._tolerance:
+            if size < self._tolerance or (count >= _PATIENCE and size < self._rough_tolerance):
                 self._potential, self._vd = potential, drop
                 qg1, qg2 = film.polarity * mesh.enclosed(potential)[mesh.gated][:, [0, -1]].sum(0)
                 current = film.polarity * flow.current
