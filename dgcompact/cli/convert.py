@@ -1,8 +1,10 @@
-"""`dgcompact convert`, and the two flags that settle an ambiguous measurement file."""
+"""`dgcompact convert`, and the flags that settle an ambiguous measurement file."""
 
+import contextlib
+import re
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -15,7 +17,7 @@ ColumnFlags = Annotated[
         "--column",
         metavar="NAME=HEADER",
         help="Which column holds vg, vg2, vd, vs, vb, id, ig, cgg, ...: its header, or its "
-        "number from 1. May be repeated.",
+        "number from 1; or one column for each curve, as in id=2,4,6 or id=2-8. May be repeated.",
     ),
 ]
 BiasFlags = Annotated[
@@ -23,7 +25,17 @@ BiasFlags = Annotated[
     typer.Option(
         "--bias",
         metavar="NAME=VOLTS",
-        help="A terminal voltage that the file does not state, such as vd=50m. May be repeated.",
+        help="A terminal voltage that the file does not state, such as vd=50m; or one for "
+        "each curve, as in vd=50m,0.5,1. May be repeated.",
+    ),
+]
+UnitFlags = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--unit",
+        metavar="NAME=UNIT",
+        help="The unit of a column, such as id=mA, id=uA/um or cgg=fF; or a factor for its "
+        "values, such as id=-1e-3. May be repeated.",
     ),
 ]
 
@@ -34,18 +46,20 @@ def convert(
     ],
     column: ColumnFlags = None,
     bias: BiasFlags = None,
+    unit: UnitFlags = None,
 ) -> None:
     """Print a measurement file as tidy CSV: one row a point, SI units, signs as measured.
 
     Reads IC-CAP .mdm, Keysight EasyEXPERT CSV, Keithley 4200 workbooks, Sentaurus .plt, ngspice
-    raw and wrdata, ESDED JSON and plain columns. The format is found from the content. What was
-    assumed or left out is reported on stderr.
+    raw and wrdata, Cadence CSV and VCSV, Silvaco extract, ESDED JSON, Excel and OpenDocument
+    sheets, and plain columns. The format is found from the content. What was assumed or left out
+    is reported on stderr.
     """
     from dgcompact.measurements.biases import missing_bias
     from dgcompact.measurements.read import read_table
     from dgcompact.measurements.table import csv_text
 
-    table = read_table(file, columns=parse_columns(column), bias=parse_biases(bias))
+    table = read_table(file, **reading_flags(column, bias, unit))
     for note in table.notes:
         print(f"note: {note}", file=sys.stderr)
     if problem := missing_bias(table):
@@ -53,22 +67,23 @@ def convert(
     sys.stdout.writelines(csv_text(table))
 
 
-def parse_columns(flags: list[str] | None) -> dict[str, str]:
-    """The `--column` flags as `read_measurement` takes them."""
-    return _pairs(flags, "--column", "NAME=HEADER, such as --column id=DrainI")
+def reading_flags(
+    column: list[str] | None, bias: list[str] | None, unit: list[str] | None
+) -> dict[str, Any]:
+    """The three flags as the keywords of `read_measurement`."""
+    biases = _pairs(bias, "--bias", "NAME=VOLTS, such as --bias vd=0.05")
+    return {
+        "columns": _pairs(column, "--column", "NAME=HEADER, such as --column id=DrainI"),
+        "bias": {name: _volts(name, text) for name, text in biases.items()},
+        "units": _pairs(unit, "--unit", "NAME=UNIT, such as --unit id=mA"),
+    }
 
 
-def parse_biases(flags: list[str] | None) -> dict[str, float]:
-    """The `--bias` flags as `read_measurement` takes them."""
-    volts = {}
-    for name, text in _pairs(flags, "--bias", "NAME=VOLTS, such as --bias vd=0.05").items():
-        try:
-            volts[name] = parse_number(text)
-        except DgcompactError:
-            raise DgcompactError(
-                f"--bias {name}: {text!r} is not a voltage; write it as 0.05 or 50m."
-            ) from None
-    return volts
+def _volts(name: str, text: str) -> list[float]:
+    with contextlib.suppress(DgcompactError):
+        if not re.search(r",0\d", text):  # 0,05 has a decimal comma, and is no list
+            return [parse_number(item.strip()) for item in text.split(",")]
+    raise DgcompactError(f"--bias {name}: {text!r} is not a voltage; write it as 0.05 or 50m.")
 
 
 def _pairs(flags: list[str] | None, flag: str, form: str) -> dict[str, str]:

@@ -3,12 +3,12 @@
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from dgcompact.cli.common import parse_settings
-from dgcompact.cli.convert import BiasFlags, ColumnFlags, parse_biases, parse_columns
+from dgcompact.cli.convert import BiasFlags, ColumnFlags, UnitFlags, reading_flags
 from dgcompact.errors import DgcompactError
 from dgcompact.files import output_folder, write_text
 
@@ -50,6 +50,7 @@ def extract(
     ] = Path("fit"),
     column: ColumnFlags = None,
     bias: BiasFlags = None,
+    unit: UnitFlags = None,
     keep_failed: Annotated[
         bool, typer.Option("--keep-failed", help="Write the card and the report of a failed fit.")
     ] = False,
@@ -63,7 +64,7 @@ def extract(
     from dgcompact.fit.record import fit_json
     from dgcompact.report.extraction import extraction_page
 
-    given = _project(files or [], project, column, bias)
+    given = _project(files or [], project, reading_flags(column, bias, unit))
     given = replace(
         given,
         known={**given.known, **parse_settings(settings)},
@@ -98,19 +99,17 @@ def _announce(stage: str) -> None:
     print(f"Extracting: {stage} ...", file=sys.stderr, flush=True)
 
 
-def _project(
-    files: list[Path], project: Path | None, column: list[str] | None, bias: list[str] | None
-) -> "Project":
+def _project(files: list[Path], project: Path | None, flags: dict[str, Any]) -> "Project":
     from dgcompact.fit.project import Project, Sample, read_project
     from dgcompact.measurements.read import read_measurement
 
     if project is None:
         for file in (file for file in files if file.suffix.lower() == ".toml"):
             raise DgcompactError(f"{file} is a project file: give it after --project.")
-        columns, volts = parse_columns(column), parse_biases(bias)
-        return Project([Sample(read_measurement(f, columns=columns, bias=volts)) for f in files])
-    if files or column or bias:
+        return Project([Sample(read_measurement(file, **flags)) for file in files])
+    if files or any(flags.values()):
         raise DgcompactError(
-            "With --project, the files and their `column` and `bias` tables go in the project file."
+            "With --project, the files and their `column`, `bias` and `unit` tables go in the "
+            "project file."
         )
     return read_project(project)

@@ -100,7 +100,7 @@ def _project(document: dict[str, Any], folder: Path) -> Project:
 
 
 def _samples(device: dict[str, Any], folder: Path) -> list[Sample]:
-    _only(device, ("files", "column", "bias", *_PER_DEVICE), "[[device]]")
+    _only(device, ("files", "column", "bias", "unit", *_PER_DEVICE), "[[device]]")
     paths = []
     for pattern in _texts(device, "files"):
         # Instruments put brackets in file names, so a name that exists is no pattern.
@@ -112,9 +112,14 @@ def _samples(device: dict[str, Any], folder: Path) -> list[Sample]:
     if not paths:
         raise DgcompactError('name its data, as in files = ["idvg.csv"].')
     settings = numbers({name: device[name] for name in _PER_DEVICE if name in device})
-    columns = {name: str(header) for name, header in _table(device, "column").items()}
-    bias = numbers(_table(device, "bias"))
-    return [Sample(read_measurement(p, columns=columns, bias=bias), settings) for p in paths]
+    columns = {name: list(map(str, items)) for name, items in _lists(device, "column").items()}
+    bias = {
+        name: [value for item in items for value in numbers({name: item}).values()]
+        for name, items in _lists(device, "bias").items()
+    }
+    units = {name: str(unit) for name, unit in _table(device, "unit").items()}
+    tables = [read_measurement(path, columns=columns, bias=bias, units=units) for path in paths]
+    return [Sample(table, settings) for table in tables]
 
 
 def _only(table: dict[str, Any], keys: Collection[str], place: str) -> None:
@@ -129,6 +134,10 @@ def _table(parent: dict[str, Any], key: str) -> dict[str, Any]:
     if not isinstance(table := parent.get(key, {}), dict):
         raise DgcompactError(f"{key} must be a table, as in {key} = {{ name = value }}.")
     return table
+
+
+def _lists(parent: dict[str, Any], key: str) -> dict[str, list[Any]]:
+    return {k: v if isinstance(v, list) else [v] for k, v in _table(parent, key).items()}
 
 
 def _texts(parent: dict[str, Any], key: str) -> list[str]:

@@ -9,11 +9,13 @@ import numpy as np
 from dgcompact.arrays import Array
 from dgcompact.errors import DgcompactError
 from dgcompact.measurements.blocks import MAX_COLUMNS, Cells, Column
+from dgcompact.measurements.names import recognise
 from dgcompact.measurements.text import shown
 from dgcompact.measurements.units import Unit, power_of_ten, split_quantity, suffix_unit
 
 BLANKS = " "  # the separator that stands for any run of white space
 _SAMPLED_ROWS = 1000
+_FURTHEST_SLIDE = 50  # cells
 _UNIT_LETTERS = "VAFmunpfµμ "
 _SPACED_UNIT = re.compile(r"(?<=[\d.]) (?=[munpfµμ]?[VAFs](?:\s|$))", re.IGNORECASE)
 # The last form is a reading that the analyser flagged: compliance, oscillation or overflow.
@@ -59,33 +61,77 @@ def is_number(cell: str) -> bool:
 
 
 def make_columns(
-    headers: Sequence[str], rows: Sequence[str], lines: Sequence[int], separator: str
+    headers: Sequence[str],
+    rows: Sequence[str],
+    lines: Sequence[int],
+    separator: str,
+    place: str = "line",
 ) -> list[Column]:
     """Cut the data lines `rows`, which stand at `lines` in the file, into columns."""
     width = len(headers)
     if width > MAX_COLUMNS:
-        raise DgcompactError(f"line {lines[0]} has more than {MAX_COLUMNS:,} columns.")
+        raise DgcompactError(f"{place} {lines[0]} has more than {MAX_COLUMNS:,} columns.")
     numbers = _plain_numbers(rows, separator)
     if numbers is not None and numbers.shape == (len(rows), width):
         return [Column(header, numbers[:, k], k + 1) for k, header in enumerate(headers)]
     texts: list[str] = []
-    for row, line in zip(rows, lines, strict=True):
+    lengths = []
+    for row in rows:
         cells = split_line(row, separator)
-        # Between blanks an empty cell leaves no trace, so a short row cannot be placed.
-        if len(cells) > width or (len(cells) < width and separator == BLANKS):
-            raise DgcompactError(
-                f"line {line} has {len(cells)} values where {width} are expected: {shown(row)}. "
-                "Repair or delete the line."
-            )
-        texts += cells
+        lengths.append(len(cells))
+        texts += cells[:width]
         texts += [""] * (width - len(cells))
+    # Between blanks an empty cell leaves no trace, so a short row cannot be placed; unless the
+    # first row alone is longer, by constants at its end.
+    constants = len(rows) > 2 and lengths[0] == width and len(set(lengths[1:])) == 1
+    constants = constants and not any(map(_is_reading, headers[lengths[1] :]))
+    for row, line, length in zip(rows, lines, lengths, strict=True):
+        if length > width or (length < width and separator == BLANKS and not constants):
+            raise DgcompactError(
+                f"{place} {line} has {length} values where {width} are expected: {shown(row)}. "
+                f"Repair or delete the {place}."
+            )
+    if (slid := _first_slid_row(texts, lengths, width)) is not None:
+        raise DgcompactError(
+            f"{place} {lines[slid]} is shorter than its header, with {lengths[slid]} cells under "
+            f"{width} names, and its values have slid to the left. Put the empty cells back."
+        )
     if separator != BLANKS and len(rows[-1]) < len(rows[0]):
         _refuse_cut_row(rows, lines, separator, width)
     mark = _decimal_mark(texts[: _SAMPLED_ROWS * width], separator)
     return [
-        Column(header, Cells(texts[k::width], lines, mark), k + 1)
+        Column(header, Cells(texts[k::width], lines, mark, place), k + 1)
         for k, header in enumerate(headers)
     ]
+
+
+def _is_reading(header: str) -> bool:
+    meaning = recognise(header)
+    return not header or (meaning is not None and meaning.name[0] in "ic")
+
+
+def _first_slid_row(texts: list[str], lengths: list[int], width: int) -> int | None:
+    """The first short row from which on a steady value stands to the left of its column."""
+    for index in range(1, len(lengths) - 1):
+        lost = lengths[index - 1] - lengths[index]
+        if lost <= 0 or lengths[index + 1] != lengths[index]:
+            continue
+        full, short, following = (
+            texts[row * width : (row + 1) * width] for row in range(index - 1, index + 2)
+        )
+        held = {
+            k
+            for k, cell in enumerate(short)
+            if cell == following[k] != full[k] and is_number(cell) and re.search("[1-9]", cell)
+        }
+        moved = (
+            full[j] == short[k] != short[j]
+            for k in held
+            for j in range(k + 1, min(k + min(lost, _FURTHEST_SLIDE) + 1, width))
+        )
+        if any(moved):
+            return index
+    return None
 
 
 def _refuse_cut_row(rows: Sequence[str], lines: Sequence[int], separator: str, width: int) -> None:

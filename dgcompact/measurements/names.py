@@ -26,6 +26,10 @@ _LOOKS = {
     "v": re.compile(r"v\((?!v-sweep)[^#.]*|v\w{0,5}|\w{1,3}v|(?:.* outer ?)?voltage ?\d*"),
 }
 _SIMULATOR_FORMS = (
+    # Cadence: IS("/M0/D") and /M0/D are a terminal's current, M0:ids and OS("/M0" "ids") an output.
+    (re.compile(r'(?:i|is|idc)\( ?"?([/\w:.]+)"?(?: \?result .*)?\)'), r"i(\1)"),
+    (re.compile(r"(?:i\()?(?:/\w+)*/?\b[nmp]{1,4}\d+[/:]([dgsb])\)?"), r"i\1"),
+    (re.compile(r'(?:\w+\( ?)?"?[/\w.]*\b[nmp]{1,4}\d+(?::|",? ?")(\w+)"?(?: \?.*|\))?'), r"\1"),
     (re.compile(r"(?:[iv]\()?@[^\[]*\[(\w+)\]\)?"), r"\1"),  # @n1[ids]
     (re.compile(r"v(\w+)#branch"), r"i\1"),
     (re.compile(r"v\(v?(\w+(?:,\w+)?)\)"), r"v\1"),  # v(g), v(vgate), v(g,s)
@@ -147,7 +151,6 @@ def _bare_name(name: str) -> Meaning | None:
     for form, plain in _SIMULATOR_FORMS:
         if match := form.fullmatch(name):
             name = match.expand(plain)
-            break
     if not re.search(r"[|*/^+=%]|\(\d+\)", name):
         key = letters(name)
         for form, meaning in _SPELLINGS:

@@ -10,6 +10,8 @@ from dgcompact.arrays import Array
 from dgcompact.errors import DgcompactError
 from dgcompact.measurements.blocks import Block, Cells, Column
 from dgcompact.measurements.cells import read_cells
+from dgcompact.measurements.hints import Hints
+from dgcompact.measurements.limits import refuse_impossible
 from dgcompact.measurements.names import Meaning, kind_by_look, recognise, split_unit
 from dgcompact.measurements.table import RESPONSES
 from dgcompact.measurements.text import shown
@@ -25,6 +27,7 @@ class NamedBlock:
     """`used` holds the tidy names whose --column flag found its header in this block.
 
     `unplaced` holds the columns that look like a voltage or a current but got no name.
+    `numbers_read` holds the numbers of the columns whose values are in `values`.
     """
 
     values: dict[str, Array] = field(default_factory=dict)
@@ -32,15 +35,16 @@ class NamedBlock:
     per_width: set[float] = field(default_factory=set)
     used: set[str] = field(default_factory=set)
     unplaced: list[Column] = field(default_factory=list)
+    numbers_read: set[int] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
 
 
-def name_block(block: Block, mapping: Mapping[str, str], bias: Mapping[str, float]) -> NamedBlock:
+def name_block(block: Block, mapping: Mapping[str, str], hints: Hints) -> NamedBlock:
     """Apply the user's mapping, then the usual spellings, then the user's biases."""
     named = NamedBlock()
     stated = [Column(h, np.broadcast_to(v, block.rows)) for h, v in block.stated.items()]
     candidates = _candidates(block.columns + stated, mapping, named)
-    _settle_unnamed_terminals(candidates, bias, named.notes)
+    _settle_unnamed_terminals(candidates, {*hints.bias, *hints.stepped}, named.notes)
     placed = {column.header for options in candidates.values() for column, _ in options}
     named.unplaced = [
         column
@@ -54,20 +58,26 @@ def name_block(block: Block, mapping: Mapping[str, str], bias: Mapping[str, floa
         options = [option for option in options if not _is_serial_number(option[0])] or options
         best = min(meaning.rank for _, meaning in options)
         (column, meaning), *rivals = [option for option in options if option[1].rank == best]
-        values = _si_values(column, meaning, named)
+        values = _values(name, column, meaning, hints, named)
         if values is None:
             continue
+        if block.per_width and name in RESPONSES and not named.per_width:
+            named.per_width.add(block.per_width)
+        refuse_impossible(name, values, block, column, max(named.per_width, default=0))
         for rival, other in rivals:
-            again = _si_values(rival, other, named)
+            again = _values(name, rival, other, hints, named)
             if again is not None and not np.allclose(values, again, 1e-6, 0, equal_nan=True):
                 raise DgcompactError(
                     f"both {describe(column)} and {describe(rival)} could be {name}. "
-                    f"Choose one, as in --column {name}={column.number or column.header}."
+                    f"Choose one, as in --column {name}={column.number or column.header}. If they "
+                    "are curves of one device, list them and their biases, as in --column "
+                    "id=2,3 --bias vd=0.05,1; several devices need a file or a --column each."
                 )
+        named.numbers_read |= {column.number, *(rival.number for rival, _ in rivals)}
         if column.header in block.grounded:
             meaning = replace(meaning, from_source=False, reverse=False)
         named.values[name], meanings[name] = values, meaning
-    _apply_bias(named, bias, block.rows)
+    _apply_bias(named, hints.bias, block.rows)
     _refer_to_ground(named, meanings)
     _name_limits(block, candidates, named)
     return named
@@ -86,7 +96,7 @@ def _candidates(
     candidates: dict[str, list[tuple[Column, Meaning]]] = {}
     taken = set()
     for name, wanted in mapping.items():
-        for column in _find(columns, wanted):
+        for column in find_columns(columns, wanted):
             unit = parse_unit(split_unit(column.header)[1])
             meaning = Meaning(name, unit, rank=0 if column.number else _STATED_RANK)
             candidates.setdefault(name, []).append((column, meaning))
@@ -96,6 +106,8 @@ def _candidates(
         found = recognise(column.alias or column.header)
         if not found or id(column) in taken or found.name in named.used:
             continue
+        if found.unit is None and column.alias:
+            found = replace(found, unit=parse_unit(split_unit(column.header)[1]))
         if not column.number:
             if found.name[0] != "v":
                 continue
@@ -115,7 +127,7 @@ def _is_serial_number(column: Column) -> bool:
     return bool((column.data % 1 == 0).all() and column.data.any())
 
 
-def _find(columns: list[Column], wanted: str) -> list[Column]:
+def find_columns(columns: list[Column], wanted: str) -> list[Column]:
     """The columns with this header, in any letter case and with or without its unit, or number."""
     key = wanted.strip().casefold()
     return (
@@ -127,10 +139,10 @@ def _find(columns: list[Column], wanted: str) -> list[Column]:
 
 
 def _settle_unnamed_terminals(
-    candidates: dict[str, list[tuple[Column, Meaning]]], bias: Mapping[str, float], notes: list[str]
+    candidates: dict[str, list[tuple[Column, Meaning]]], biased: set[str], notes: list[str]
 ) -> None:
     """Place a lone back gate, and a current or capacitance that names no terminal."""
-    known = candidates.keys() | bias.keys()
+    known = candidates.keys() | biased
     if "vg2" in candidates and "vg" not in known:
         notes.append("The back gate is the only gate and was read as vg; --bias vg=0 makes it vg2.")
         for old, new in (("vg2", "vg"), ("ig2", "ig")):
@@ -144,10 +156,38 @@ def _settle_unnamed_terminals(
             notes.append(f"Column {shown(options[0][0].header)} was read as {name}.")
 
 
+def _values(
+    name: str, column: Column, meaning: Meaning, hints: Hints, named: NamedBlock
+) -> Array | None:
+    """A column in SI units, with --unit applied and its constants on every row."""
+    given = hints.units.get(name, "") if column.number else ""
+    if name == "temp":
+        values = _kelvin(column, given or split_unit(column.header)[1], named)
+    else:
+        unit = parse_unit(given) or meaning.unit
+        if meaning.unit and unit != meaning.unit:
+            named.notes.append(f"--unit {name} replaces the unit of {shown(column.header)}.")
+        values = _si_values(column, replace(meaning, unit=unit), named)
+    if values is None or not column.number:
+        return values
+    if name not in RESPONSES and (held := _held(column, values)) is not None:
+        named.notes.append(f"Each value in column {shown(column.header)} holds for the rows below.")
+        values = held
+    return values * hints.factors.get(name, 1.0)
+
+
+def _held(column: Column, values: Array) -> Array | None:
+    """The values filled downwards, if each stands on the first row of its curve only."""
+    if not isinstance(column.data, Cells) or len(values) < 2 or column.data.texts[1]:
+        return None
+    filled = np.array([bool(text) for text in column.data.texts])
+    if not filled[0] or (filled[1:] & filled[:-1]).any():
+        return None
+    return values[filled][np.cumsum(filled) - 1]
+
+
 def _si_values(column: Column, meaning: Meaning, named: NamedBlock) -> Array | None:
     header, kind, unit = shown(column.header), meaning.name[0], meaning.unit
-    if meaning.name == "temp":
-        return _kelvin(column, named.notes)
     if unit and (unit.kind != kind or unit.per_area):
         problem = (
             "is per area" if unit.per_area else f"has a unit that does not suit {meaning.name}"
@@ -176,10 +216,12 @@ def _si_values(column: Column, meaning: Meaning, named: NamedBlock) -> Array | N
     return np.where(overflow, np.nan, values)
 
 
-def _kelvin(column: Column, notes: list[str]) -> Array | None:
-    offset = kelvin_offset(split_unit(column.header)[1])
+def _kelvin(column: Column, unit: str, named: NamedBlock) -> Array | None:
+    offset = kelvin_offset(unit)
     if offset is None and column.header != "temp":  # the tidy name is in kelvin
-        notes.append(f"Column {shown(column.header)} has no unit (K or C); left out.")
+        named.notes.append(
+            f"Column {shown(column.header)} has no unit; left out. Give it with --unit temp=K or C."
+        )
         return None
     data = column.data
     values = read_cells(data, column.header, "", 0)[0] if isinstance(data, Cells) else data
@@ -188,9 +230,10 @@ def _kelvin(column: Column, notes: list[str]) -> Array | None:
 
 def _apply_bias(named: NamedBlock, bias: Mapping[str, float], rows: int) -> None:
     for name, value in bias.items():
-        if name not in named.values:
-            named.values[name] = np.full(rows, value)
-        elif not np.allclose(named.values[name], value):
+        own = named.values.get(name, np.full(rows, np.nan))
+        if np.allclose(own[np.isfinite(own)], value):
+            named.values[name] = np.where(np.isfinite(own), own, value)
+        else:
             named.notes.append(f"The file gives {name} itself, so --bias {name} was not applied.")
 
 

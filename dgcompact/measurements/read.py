@@ -1,7 +1,5 @@
 """Read a measurement file of any known format, chosen by content."""
 
-import math
-from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -10,28 +8,44 @@ import numpy as np
 from dgcompact.errors import DgcompactError
 from dgcompact.measurements.biases import missing_bias, with_grounded_terminals
 from dgcompact.measurements.blocks import MAX_BYTES, Contents
-from dgcompact.measurements.formats import dfise, easyexpert, esded, mdm, rawfile, workbook
+from dgcompact.measurements.formats import (
+    dfise,
+    easyexpert,
+    esded,
+    mdm,
+    rawfile,
+    silvaco,
+    vcsv,
+    workbook,
+)
 from dgcompact.measurements.formats.keithley import read_workbook
 from dgcompact.measurements.formats.plain import read_columns
-from dgcompact.measurements.table import NAMES, VOLTAGES, Measurement
-from dgcompact.measurements.text import decode, shown
+from dgcompact.measurements.hints import BiasHints, ColumnHints, UnitHints, checked_hints
+from dgcompact.measurements.table import Measurement
+from dgcompact.measurements.text import decode
 from dgcompact.measurements.tidy import tidy
+from dgcompact.measurements.unread import unread_lines
 
 _SNIFFED = 1_000_000  # every format shows its signature within this many characters
+_XML_START = 200  # characters
 
 
 def read_measurement(
     path: str | PathLike[str],
     *,
-    columns: Mapping[str, str] | None = None,
-    bias: Mapping[str, float] | None = None,
+    columns: ColumnHints | None = None,
+    bias: BiasHints | None = None,
+    units: UnitHints | None = None,
 ) -> Measurement:
     """Read one device's sweeps at one temperature, with every bias known.
 
     Args:
-        path: An IC-CAP, EasyEXPERT, Keithley, DF-ISE, ngspice, ESDED or plain-column file.
+        path: An instrument's or simulator's file, a workbook, or plain columns.
         columns: For a tidy name, the header or number (from 1) of its column: `{"id": "I2"}`.
-        bias: Terminal voltages that the file does not state: `{"vd": 0.05}`.
+            A list gives one column for each curve: `{"id": [2, 4, 6]}`.
+        bias: Terminal voltages that the file does not state: `{"vd": 0.05}`, or a list with one
+            for each curve.
+        units: The unit of a column, or a factor for its values: `{"id": "uA/um"}`.
 
     Returns:
         The table. It has `vg` and `vd`, and no voltage is NaN.
@@ -39,7 +53,7 @@ def read_measurement(
     Raises:
         DgcompactError: The file is unreadable, ambiguous or not a MOSFET sweep.
     """
-    table = read_table(path, columns=columns, bias=bias)
+    table = read_table(path, columns=columns, bias=bias, units=units)
     if problem := missing_bias(table):
         raise DgcompactError(f"{path}: {problem}")
     if "temp" in table.columns:
@@ -54,28 +68,17 @@ def read_measurement(
 def read_table(
     path: str | PathLike[str],
     *,
-    columns: Mapping[str, str] | None = None,
-    bias: Mapping[str, float] | None = None,
+    columns: ColumnHints | None = None,
+    bias: BiasHints | None = None,
+    units: UnitHints | None = None,
 ) -> Measurement:
     """Read what the file holds, as `read_measurement` does, but let a bias be missing."""
-    mapping = {_known(name, NAMES, "--column"): header for name, header in (columns or {}).items()}
-    volts = {_known(name, VOLTAGES, "--bias"): float(v) for name, v in (bias or {}).items()}
-    for name, value in volts.items():
-        if not math.isfinite(value):
-            raise DgcompactError(f"--bias {name} must be a finite voltage, not {value}.")
+    hints = checked_hints(columns or {}, bias or {}, units or {})
     try:
         with np.errstate(all="ignore"):  # overflow marks are found by value afterwards
-            return tidy(_parse(_load(Path(path))), Path(path), mapping, volts)
+            return tidy(_parse(_load(Path(path))), Path(path), hints)
     except DgcompactError as error:
         raise DgcompactError(f"{path}: {error}") from None
-
-
-def _known(name: str, names: tuple[str, ...], flag: str) -> str:
-    key = name.strip().lower()
-    if key not in names:
-        usual = [n for n in names if n[0] != "c" or n in ("cgg", "cgd", "cgs", "cgc")]
-        raise DgcompactError(f"{flag}: {shown(name)} is not a name such as {', '.join(usual)}.")
-    return key
 
 
 def _load(path: Path) -> bytes:
@@ -94,17 +97,29 @@ def _load(path: Path) -> bytes:
 
 def _parse(data: bytes) -> Contents:
     if data.startswith((workbook.XLS_SIGNATURE, workbook.XLSX_SIGNATURE)):
-        sheets = {name: decode(text.encode()) for name, text in workbook.read_sheets(data).items()}
-        joined = "\n".join(sheets.values())
+        texts = {name: decode(text.encode()) for name, text in workbook.read_sheets(data).items()}
+        joined = "\n".join(texts.values())
         if easyexpert.SIGNATURE.search(joined, 0, _SNIFFED):
-            return easyexpert.read_easyexpert(joined, "\t")
-        return read_workbook(sheets)
-    if rawfile.SIGNATURE.search(data, 0, _SNIFFED) and rawfile.BINARY.search(data):
+            texts, contents = {"": joined}, easyexpert.read_easyexpert(joined, "\t")
+        else:
+            contents = read_workbook(texts)
+    elif rawfile.SIGNATURE.search(data, 0, _SNIFFED) and rawfile.BINARY.search(data):
         return rawfile.read_rawfile(data)
-    text = decode(data)
+    else:
+        texts = {"": decode(data)}
+        if rawfile.SIGNATURE.search(texts[""][:_SNIFFED].encode()):
+            return rawfile.read_rawfile(texts[""].encode())
+        contents = _parse_text(texts[""])
+    contents.notes[:0] = unread_lines(texts, contents)
+    return contents
+
+
+def _parse_text(text: str) -> Contents:
     head = text[:_SNIFFED]
-    if rawfile.SIGNATURE.search(head.encode()):
-        return rawfile.read_rawfile(text.encode())
+    if silvaco.LOG_SIGNATURE.search(head):
+        raise silvaco.refuse_log()
+    if "<office:document" in head[:_XML_START]:
+        raise DgcompactError("this is a flat OpenDocument file. Save it as .ods or CSV.")
     if mdm.SIGNATURE.search(head):
         return mdm.read_mdm(text)
     if dfise.SIGNATURE.search(head):
@@ -113,4 +128,8 @@ def _parse(data: bytes) -> Contents:
         return easyexpert.read_easyexpert(text, found[1])
     if esded.SIGNATURE.search(head):
         return esded.read_esded(text)
+    if vcsv.SIGNATURE.search(head):
+        return vcsv.read_vcsv(text)
+    if silvaco.SIGNATURE.search(head):
+        return silvaco.read_silvaco(text)
     return read_columns(text)

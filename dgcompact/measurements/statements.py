@@ -26,6 +26,8 @@ STATEMENT = re.compile(
 )
 _RANGE_GOES_ON = re.compile(r"\s*(?:to\b|\.\.|…|[-~:,;/&]\s*[-+]?\.?\d|and\s+[-+.\d])", re.I)
 _SWEEP_WORD = re.compile(r"(?:start|stop|step|max|min|delta|initial|final|Δ)[\W_]*$", re.I)
+_PER_WIDTH = re.compile(r"\bper (\w+)(?: of)?(?: gate| channel| device)? width", re.IGNORECASE)
+_LENGTH_WORDS = {"metre": "m", "meter": "m", "micron": "um"}
 # In metres; a larger figure is in some other unit, which the file does not state.
 _LARGEST = {"l": 1e-3, "w": 5e-2}
 _GEOMETRY = {"l": "l", "lg": "l", "length": "l", "w": "w", "wg": "w", "width": "w"}
@@ -72,6 +74,12 @@ def biases(line: str) -> list[tuple[str, float]]:
             if value is not None:
                 found.append((name, value))
     return found
+
+
+def per_width(line: str) -> float | None:
+    """The width in metres, if a line says that the readings are `per metre of width`."""
+    match = _PER_WIDTH.search(line[:_LONGEST_LINE])
+    return length_unit(_LENGTH_WORDS.get(match[1].lower(), match[1])) if match else None
 
 
 def temperature(name: str, value: str, *, celsius: bool = False) -> float | None:

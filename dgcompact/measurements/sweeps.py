@@ -4,6 +4,7 @@ import numpy as np
 
 from dgcompact.arrays import Array
 from dgcompact.measurements.blocks import Block
+from dgcompact.measurements.devices import one_device_a_row
 from dgcompact.measurements.formats.wide import UNNAMED
 from dgcompact.measurements.names import is_bipolar, is_time, kind_by_look
 from dgcompact.measurements.naming import NamedBlock, describe
@@ -28,6 +29,17 @@ def listing(block: Block) -> str:
 
 def sweep_fault(block: Block, named: NamedBlock) -> str:
     """Why this block is not a MOSFET sweep; '' if it is one."""
+    fault = _fault(block, named)
+    if fault and (evidence := one_device_a_row(block)):
+        return (
+            f"this is a table of many devices, not a sweep: {evidence}. Give the measured curves "
+            f"of one device. If it does hold a sweep, name its columns with --column NAME=HEADER. "
+            f"{listing(block)}"
+        )
+    return fault
+
+
+def _fault(block: Block, named: NamedBlock) -> str:
     headers = [column.header for column in block.columns]
     names = named.values.keys()
     timed = any(map(is_time, headers))

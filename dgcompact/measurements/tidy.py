@@ -1,43 +1,45 @@
 """Join the blocks of a file into one table."""
 
-import re
-from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
 from dgcompact.arrays import Array
 from dgcompact.errors import DgcompactError
-from dgcompact.measurements.blocks import MAX_BLOCKS, MAX_ROWS, Block, Cells, Contents
+from dgcompact.measurements.blocks import MAX_BLOCKS, MAX_ROWS, Block, Contents
+from dgcompact.measurements.devices import several_devices
+from dgcompact.measurements.families import mapped_curves
+from dgcompact.measurements.hints import Hints
 from dgcompact.measurements.naming import NamedBlock, name_block
-from dgcompact.measurements.statements import is_geometry
-from dgcompact.measurements.sweeps import LISTED_COLUMNS, listing, sweep_fault
+from dgcompact.measurements.repeats import apply_stepped, same_bias_note, stacked_curves
+from dgcompact.measurements.sweeps import listing, sweep_fault
 from dgcompact.measurements.table import NAMES, RESPONSES, VOLTAGES, Measurement
 from dgcompact.measurements.text import shown
+from dgcompact.measurements.unread import unread_columns
 
 _STEADY_KELVIN = 5.0  # a chuck or cryostat wanders by less than this
 _MAX_NOTES = 20
 
 
-def tidy(
-    contents: Contents, source: Path, mapping: Mapping[str, str], bias: Mapping[str, float]
-) -> Measurement:
-    """The table of all blocks that are MOSFET sweeps; the notes name those that are not."""
+def tidy(contents: Contents, source: Path, hints: Hints) -> Measurement:
+    """The table of all blocks that are MOSFET sweeps; the notes name all that is not in it."""
     blocks = [block for block in contents.blocks if block.rows]
-    if len(blocks) > MAX_BLOCKS or sum(block.rows for block in blocks) > MAX_ROWS:
-        raise DgcompactError(f"it has more than {MAX_BLOCKS:,} blocks or {MAX_ROWS:,} points.")
     if not blocks:
         raise DgcompactError(" ".join(["it holds no sweep that can be read.", *contents.notes[:3]]))
-    named = [name_block(block, mapping, bias) for block in blocks]
-    largest = max(blocks, key=lambda block: block.rows)
-    for name, header in mapping.items():
-        if not any(name in one.used for one in named):
+    curves = mapped_curves(blocks, hints.columns)
+    if len(curves) > MAX_BLOCKS or sum(block.rows for block, _ in curves) > MAX_ROWS:
+        raise DgcompactError(f"it has more than {MAX_BLOCKS:,} blocks or {MAX_ROWS:,} points.")
+    named = [(block, name_block(block, mapping, hints)) for block, mapping in curves]
+    for name, headers in hints.columns.items():
+        if not any(name in one.used for _, one in named):
+            largest = max(blocks, key=lambda block: block.rows).table
             raise DgcompactError(
-                f"--column {name}: there is no column {shown(header)}. {listing(largest)}"
+                f"--column {name}: there is no column {shown(','.join(headers))}. "
+                + listing(largest)
             )
-    notes = contents.notes + [note for one in named for note in one.notes]
+    notes = contents.notes + [note for _, one in named for note in one.notes]
     kept, faults = [], []
-    for block, one in zip(blocks, named, strict=True):
+    for block, one in named:
         if fault := sweep_fault(block, one):
             faults.append((block, fault))
         else:
@@ -45,25 +47,29 @@ def tidy(
     if not kept:
         reason = max(faults, key=lambda fault: fault[0].rows)[1]
         raise DgcompactError(" ".join([reason, *dict.fromkeys(notes[:3])]))
-    notes += [f"The block at {block.label} was left out: {fault}" for block, fault in faults]
-    unplaced = list(dict.fromkeys(shown(c.header) for _, one in kept for c in one.unplaced))
-    if unplaced:
-        notes.append(
-            f"Not read: {', '.join(unplaced[:LISTED_COLUMNS])}. If one belongs to a terminal, "
-            "name it with --column NAME=HEADER."
-        )
-    notes += [
-        f"Column {shown(column.header)} varies, but all rows were read as one device."
+    # What is missing from the table comes first, because a long list of notes is cut.
+    missing = [
+        f"The file holds several devices, which were read as one: {evidence}. Give one file for "
+        "each device, and join them with --project."
         for block, _ in kept
-        for column in block.columns
-        if is_geometry(re.split(r"[ (\[]", column.header)[0])
-        and len(set(column.data.texts if isinstance(column.data, Cells) else column.data)) > 1
+        if (evidence := several_devices(block))
     ]
-    return _join(kept, contents, source, notes)
+    missing += unread_columns(kept, [block for block, _ in faults])
+    missing += [f"The block at {block.label} was left out: {fault}" for block, fault in faults]
+    notes += [
+        f"--unit {name} was not applied: the file has no such column."
+        for name in [*hints.units, *hints.factors]
+        if not any(name in one.values and name not in hints.bias for _, one in kept)
+    ]
+    return _join(kept, contents, source, hints, missing + notes)
 
 
 def _join(
-    kept: list[tuple[Block, NamedBlock]], contents: Contents, source: Path, notes: list[str]
+    kept: list[tuple[Block, NamedBlock]],
+    contents: Contents,
+    source: Path,
+    hints: Hints,
+    notes: list[str],
 ) -> Measurement:
     parts, indices, count, incomplete = [], [], 0, 0
     compliance: dict[str, float] = {}
@@ -77,10 +83,10 @@ def _join(
         incomplete += int((~complete).sum())
         if not complete.any():
             continue
-        curve = np.zeros(block.rows) if block.curve is None else block.curve
-        indices.append(count + np.unique(curve[complete], return_inverse=True)[1])
-        count = int(indices[-1].max()) + 1
         parts.append({name: column[complete] for name, column in values.items()})
+        curve = stacked_curves(parts[-1]) if block.curve is None else block.curve[complete]
+        indices.append(count + np.unique(curve, return_inverse=True)[1])
+        count = int(indices[-1].max()) + 1
         for name, limit in named.compliance.items():
             if compliance.setdefault(name, limit) != limit:
                 compliance[name] = max(compliance[name], limit)
@@ -88,7 +94,7 @@ def _join(
     if not parts:
         raise DgcompactError("no row has both its voltages and a reading.")
     if incomplete:
-        notes.append(f"Rows without a voltage or without any reading were left out: {incomplete}.")
+        notes[:0] = [f"Rows without a voltage or without any reading were left out: {incomplete}."]
     columns = {
         name: np.concatenate(
             [
@@ -99,10 +105,12 @@ def _join(
         for name in NAMES
         if any(name in part for part in parts)
     }
+    curves, temperature = np.concatenate(indices), _take_temperature(columns)
+    notes += apply_stepped(columns, curves, hints.stepped) + same_bias_note(columns, curves)
     return Measurement(
-        temperature=_take_temperature(columns),
-        columns=columns,
-        block=np.concatenate(indices),
+        temperature=temperature,
+        columns={name: columns[name] for name in NAMES if name in columns},
+        block=curves,
         source=source,
         format=contents.format,
         compliance=compliance,

@@ -38,6 +38,8 @@ def read_dfise(text: str) -> Contents:
         )
     table = values.reshape(-1, len(headers))
     contents = Contents("dfise")
+    first = text.count("\n", 0, start.end()) + 1
+    contents.took(range(first, first + body.count("\n") + 1))
     columns = [Column(header, table[:, k], k + 1) for k, header in enumerate(headers)]
     if len(table):
         by_header = {header.lower(): table[:, k] for k, header in enumerate(headers)}

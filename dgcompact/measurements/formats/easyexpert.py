@@ -15,6 +15,10 @@ from dgcompact.measurements.text import shown
 from dgcompact.measurements.units import parse_unit, parse_value
 
 SIGNATURE = re.compile(r'^[ \t]*"?DataName"? *([,;\t|])', re.IGNORECASE | re.MULTILINE)
+_SETTING = re.compile(
+    r"setuptitle|(?:primitive|application)test|(?:test|dut)parameter|metadata|analysissetup"
+    r"|dimension[12]|dataname|dataunit"
+)
 
 
 @dataclass
@@ -43,7 +47,8 @@ class _Record:
 def read_easyexpert(text: str, separator: str) -> Contents:
     """Read every test record, with the biases that only its set-up gives."""
     contents = Contents("easyexpert")
-    for record in _records(text, separator):
+    for record in _records(text, separator, contents):
+        contents.took(record.lines)
         test = record.text("primitivetest") or record.text("applicationtest")
         if "sampling" in test.lower():
             contents.notes.append(f"The test at line {record.line} is a time record; left out.")
@@ -52,7 +57,7 @@ def read_easyexpert(text: str, separator: str) -> Contents:
     return contents
 
 
-def _records(text: str, separator: str) -> list[_Record]:
+def _records(text: str, separator: str, contents: Contents) -> list[_Record]:
     records = [_Record(1)]
     for number, line in enumerate(text.split("\n"), start=1):
         tag, _, rest = line.partition(separator)
@@ -68,6 +73,8 @@ def _records(text: str, separator: str) -> list[_Record]:
         if tag == "setuptitle" or (record.rows and tag in ("dimension1", "dataname")):
             record = _Record(number, {} if tag == "setuptitle" else dict(record.settings))
             records.append(record)
+        if _SETTING.fullmatch(tag):
+            contents.took([number])
         if tag == "analysissetup":
             continue
         cells = split_line(rest, separator)
@@ -89,6 +96,7 @@ def _block(record: _Record, separator: str, contents: Contents) -> Block:
     block = Block(
         f"line {record.line}", make_columns(headers, record.rows, record.lines, separator)
     )
+    block.lines = record.lines
     points, steps = (_dimension(record, key) for key in ("dimension1", "dimension2"))
     rows = len(record.rows)
     if points and steps and rows != points * steps:

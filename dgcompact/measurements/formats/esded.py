@@ -8,9 +8,11 @@ from dgcompact.errors import DgcompactError
 from dgcompact.measurements import statements
 from dgcompact.measurements.blocks import Block, Cells, Column, Contents
 from dgcompact.measurements.names import recognise
+from dgcompact.measurements.text import shown
 from dgcompact.measurements.units import parse_value, split_quantity
 
 SIGNATURE = re.compile(r'\A\s*(?:\[\s*)?\{\s*"|"Records"\s*:', re.IGNORECASE)
+_NUMBER = re.compile(r"'-?\d[-+.\deE]*'")
 
 
 def read_esded(text: str) -> Contents:
@@ -32,6 +34,12 @@ def read_esded(text: str) -> Contents:
         quantity = split_quantity(facts[key])
         facts[key] += "n" if quantity and not quantity[1] else ""  # the data set's unit is nm
     contents = Contents("esded", device=statements.device_facts(facts))
+    contents.took(range(1, text.count("\n") + 2))
+    others = [(key, value) for key, value in top.items() if key != "records"]
+    others += [item for record in records for item in record.items() if isinstance(item[1], dict)]
+    nested = [k for k, value in others if not isinstance(value, str) and _NUMBER.search(str(value))]
+    if nested:
+        contents.notes.append(f"Not read: {', '.join(map(shown, dict.fromkeys(nested)))}.")
     for number, record in enumerate(records, start=1):
         block = _block(record, f"record {number}")
         # The Vds of the file as a whole is 0 where the records have their own.

@@ -19,8 +19,12 @@ def header_cells(line: str, width: int, separator: str) -> list[str]:
         mark = comment[0].strip()
         if separator == BLANKS or line.split(separator)[0].strip() != mark:
             line = line.replace(mark.lstrip('"'), "", 1)
-    if separator != BLANKS and len(cells := split_line(line, separator)) > 1:
-        return cells
+    if separator != BLANKS and separator in line:
+        cells = split_line(line, separator)
+        if len(cells) > width and "(" in line:
+            cells = _brackets_closed(cells, separator)
+        if len(cells) > 1 or width < 3:
+            return cells
     candidates = (
         split_line(line, BLANKS),
         re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]{0,40}[)\]])*", line),
@@ -29,6 +33,17 @@ def header_cells(line: str, width: int, separator: str) -> list[str]:
         split_line(line, ","),
     )
     return next((cells for cells in candidates if len(cells) == width), candidates[0])
+
+
+def _brackets_closed(cells: list[str], separator: str) -> list[str]:
+    """Rejoin what a separator inside brackets has split: `Id (L=1u,Vd=1)`."""
+    joined: list[str] = []
+    for cell in cells:
+        if joined and joined[-1].count("(") > joined[-1].count(")") and len(joined[-1]) < 500:
+            joined[-1] += separator + cell
+        else:
+            joined.append(cell)
+    return joined if joined[-1].count("(") == joined[-1].count(")") else cells
 
 
 def known_header(above: list[str], width: int, separator: str) -> list[str]:
@@ -60,7 +75,8 @@ def unknown_header(above: list[str], width: int, separator: str) -> list[str]:
         return []
     if len(set(near[-1])) == 1:  # one word in every cell marks a failed reading
         return []
-    remark = COMMENT.match(above[-1]) or re.search(r"[=:] ?[-+.\d]", near[-1][0])
+    stating = re.search(r"[=:] ?[-+.\d]", near[-1][0]) and not near[-1][0].endswith(" X")
+    remark = COMMENT.match(above[-1]) or stating
     return [] if remark or near[-1][0].endswith(":") or "=" in near[-1] else near[-1]
 
 

@@ -22,11 +22,14 @@ def read_workbook(sheets: dict[str, str]) -> Contents:
         for name, text in sheets.items()
         if not (runs and letters(name) in ("settings", "calc"))
     }
+    for name in (name for name in sheets if runs and letters(name) == "settings"):
+        contents.took(range(1, sheets[name].count("\n") + 2), sheet=name)
     for name, text in data.items():
         try:
             sheet = read_columns(text, "\t" if "\t" in text else None, name)
         except DgcompactError as error:
             raise DgcompactError(f"sheet {shown(name)}, {error}") from None
+        contents.lines_read |= sheet.lines_read
         settings = runs.get(letters(name))
         if settings is None and runs and (letters(name) == "data" or len(data) == 1):
             only = next(iter(runs.values())) if len(runs) == 1 else None

@@ -28,7 +28,7 @@ def read_mdm(text: str) -> Contents:
     for number, line in lines:
         keyword = line.split()[0].upper()
         if keyword == "BEGIN_HEADER":
-            inputs, values = _read_header(lines)
+            inputs, values = _read_header(lines, contents)
             contents.device |= statements.device_facts(values)
         elif keyword == "BEGIN_DB":
             block = _read_block(lines, number, values, contents)
@@ -39,12 +39,13 @@ def read_mdm(text: str) -> Contents:
     return contents
 
 
-def _read_header(lines: _Lines) -> tuple[list[list[str]], dict[str, str]]:
+def _read_header(lines: _Lines, contents: Contents) -> tuple[list[list[str]], dict[str, str]]:
     inputs: list[list[str]] = []
     values: dict[str, str] = {}
     section = ""
-    for _, line in lines:
+    for number, line in lines:
         words = line.split()
+        contents.took([number] if line[0] not in "+-.0123456789" else [])
         if words[0].upper() == "END_HEADER":
             return inputs, values
         if words[0].upper() in _SECTIONS:
@@ -100,7 +101,8 @@ def _read_block(lines: _Lines, start: int, values: dict[str, str], contents: Con
         block.temperature = statements.temperature(name, text, celsius=True) or block.temperature
     contents.device |= statements.device_facts(settings)
     if rows:
-        block.columns = make_columns(headers, rows, numbers, BLANKS)
+        block.columns, block.lines = make_columns(headers, rows, numbers, BLANKS), numbers
+        contents.took(numbers)
     return block
 
 

@@ -25,6 +25,7 @@ _LINES_IN_A_CELL = 5
 _MAX_TEXT_LINES = 100_000
 _LONGEST_LINE = 40 * MAX_COLUMNS
 _STARTS_WITH_NUMBER = re.compile(r"[\s\",;|]*[-+]?[.,]?\d")
+_TWO_NUMBERS = re.compile(r"(?<![^\W\d])\d[\s\",;|]+[-+]?[.,]?\d|\d ?\w?[VA]\b")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _EMPTY = re.compile(r"[\s\",;|=_+-]*")
 _SUMMARY = re.compile(r"\W*(?:total|sum|mean|average|min|max|std)", re.IGNORECASE)
@@ -38,6 +39,7 @@ class _Run:
     headers: list[str]
     rows: list[str] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
+    marked: set[int] = field(default_factory=set)  # the lines whose label starts as a comment does
 
 
 def read_columns(text: str, separator: str | None = None, sheet: str = "") -> Contents:
@@ -53,15 +55,20 @@ def read_columns(text: str, separator: str | None = None, sheet: str = "") -> Co
     _read_statements(sheet, state, contents)
     runs = _find_runs(lines, separator, contents.notes)
     has_header = any(any(run.headers) for run in runs)
+    place = "row" if sheet else "line"
     for run in runs:
+        _settle_marked_rows(run, separator, contents.notes)
+        contents.took(run.lines, sheet=sheet)
         for line in run.above:
             _read_statements(_as_statement(line, separator), state, contents)
         label = f"sheet {shown(sheet)}, row {run.lines[0]}" if sheet else f"line {run.lines[0]}"
         if has_header and not any(run.headers):
             contents.notes.append(f"The numbers without a header at {label} were left out.")
             continue
-        columns = make_columns(run.headers, run.rows, run.lines, separator)
+        columns = make_columns(run.headers, run.rows, run.lines, separator, place)
         block = Block(label, columns, dict(state.stated), temperature=state.temperature)
+        block.per_width = state.per_width
+        block.lines, block.place = run.lines, label.rpartition(" ")[0]
         contents.blocks += split_curves(block, contents.notes)
     return contents
 
@@ -78,8 +85,11 @@ def _join_quoted_lines(lines: list[str]) -> None:
 
 def _find_separator(lines: list[str]) -> str:
     """The separator that best gives rows of numbers. csv.Sniffer splits at decimal commas."""
-    filled = [line for line in lines if line and not COMMENT.match(line)]
-    sample = filled[:: max(1, len(filled) // _SAMPLED_LINES)]
+    filled = list(filter(None, lines))
+    filled = filled[:: max(1, len(filled) // _SAMPLED_LINES)]
+    sample = [line for line in filled if not COMMENT.match(line)]
+    if len(sample) < len(filled) and not any(map(_TWO_NUMBERS.search, sample)):
+        sample = filled  # every label may start as a comment does
 
     def score(separator: str) -> float:
         total = 0.0
@@ -113,7 +123,10 @@ def _find_runs(lines: list[str], separator: str, notes: list[str]) -> list[_Run]
         if _EMPTY.fullmatch(line):
             continue
         last = runs[-1] if runs else None
-        run = None if COMMENT.match(line) else _run_of(line, above, last, separator, notes)
+        if not COMMENT.match(line):
+            run = _run_of(line, above, last, separator, notes)
+        elif run := _run_of_marked(line, above, last, separator):
+            run.marked.add(number)
         if run is None:
             above.append(line)
             text_lines += 1
@@ -163,6 +176,32 @@ def _run_of(
     return _Run(above, unknown or [""] * width)
 
 
+def _run_of_marked(line: str, above: list[str], last: _Run | None, separator: str) -> _Run | None:
+    """As `_run_of`, for a line such as `#3, 0.2, 1e-9` under a header with a column of labels."""
+    cells = split_line(line, separator)
+    if sum(map(is_number, cells[1:])) < 2 or statements.biases(line):
+        return None
+    if separator == BLANKS and COMMENT.fullmatch(cells[0]):
+        return None
+    run = last if last and not above else _Run(above, known_header(above, len(cells), separator))
+    fits = len(run.headers) == len(cells) and run.headers[0] and not recognise(run.headers[0])
+    return run if fits and not COMMENT.match(run.above[-1] if run.above else "") else None
+
+
+def _settle_marked_rows(run: _Run, separator: str, notes: list[str]) -> None:
+    """Among rows that start with a number, a mark makes a comment. Among labels it does not."""
+    if not run.marked:
+        return
+    plain = [(n, row) for n, row in zip(run.lines, run.rows, strict=True) if n not in run.marked]
+    if plain and all(is_number(split_line(row, separator)[0]) for _, row in plain):
+        run.lines, run.rows = map(list, zip(*plain, strict=True))
+    else:
+        notes.append(
+            f"Line {min(run.marked)} starts as a comment does, but has a value in each column. "
+            f"Such lines were read as data: {len(run.marked)}."
+        )
+
+
 def _note_skipped(lines: list[str], notes: list[str]) -> None:
     skipped = [line for line in lines if not COMMENT.match(line)]
     if skipped:
@@ -180,6 +219,7 @@ def _as_statement(line: str, separator: str) -> str:
 
 
 def _read_statements(line: str, state: Block, contents: Contents) -> None:
+    state.per_width = statements.per_width(line) or state.per_width
     found = statements.biases(line)
     for name, value in found:
         meaning = recognise(name)

@@ -49,6 +49,8 @@ def read_rawfile(data: bytes) -> Contents:
                 for k, name in enumerate(names)
             ]
             contents.blocks.append(Block(f"plot {plots}", columns))
+    if data[position:].strip():
+        contents.notes.append(f"Not read: {len(data) - position:,} bytes after plot {plots}.")
     return contents
 
 
@@ -63,7 +65,8 @@ def _lifted_source(vectors: dict[str, Array], notes: list[str]) -> str:
         if kind_by_look(name) == "v" and not recognise(name)
         if values[0] != 0 and np.allclose(values, values[0])
     ]
-    if len(supplies) != 1 or not source_is_lifted(known["vd"], known["id"]):
+    gate = known.get("vg", np.zeros_like(known["vd"]))
+    if len(supplies) != 1 or not source_is_lifted(gate, known["vd"], known["id"]):
         return ""
     notes.append(
         f"Current flows at vd = 0, so the only supply node, {shown(supplies[0])}, was read as the "

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from dgcompact.measurements.blocks import Block, Cells, Column
+from dgcompact.measurements.blocks import Block, Column
+from dgcompact.measurements.formats.traces import plotted_pairs
 from dgcompact.measurements.names import recognise
 from dgcompact.measurements.statements import STATEMENT, biases
 
 UNNAMED = "unnamed"  # the header of columns that are headed by their bias alone
 _NUMBERED = re.compile(r"(.*\S)\s*\((\d{1,6})\)")
-_PLOTTED = re.compile(r"(.+?)\s*(?:\(([^()]{4,})\))? ([XY])", re.IGNORECASE)
 _LONGEST_HEADER = 500
 
 
@@ -20,21 +20,13 @@ def split_curves(block: Block, notes: list[str]) -> list[Block]:
     """One block for each curve; the block itself if its columns belong together."""
     if any(len(column.header) > _LONGEST_HEADER for column in block.columns):
         return [block]
-    return (
-        _plotted_pairs(block, notes)
+    curves = (
+        plotted_pairs(block, notes)
         or _numbered(block)
         or _labelled_by_bias(block)
         or _repeated(block)
-        or [block]
     )
-
-
-def _same(first: Column, second: Column) -> bool:
-    if isinstance(first.data, Cells) and isinstance(second.data, Cells):
-        return first.data.texts == second.data.texts
-    if isinstance(first.data, Cells) or isinstance(second.data, Cells):
-        return False
-    return np.array_equal(first.data, second.data)
+    return [replace(curve, whole=block) for curve in curves] or [block]
 
 
 def _numbered(block: Block) -> list[Block]:
@@ -71,7 +63,10 @@ def _labelled_by_bias(block: Block) -> list[Block]:
         rest = re.sub(r"[(\[][\s,;@]*[)\]]|@|\b(?:at|for)\b", " ", rest).strip(" ,;_:")
         if label not in groups:
             groups[label] = dict(shared)
-        groups[label][rest] = replace(column, header=rest or UNNAMED)
+        rest = re.sub(r"\s+Y$", "", rest)
+        own = replace(column, header=rest or UNNAMED)
+        twice = rest in groups[label] and groups[label][rest] is not shared.get(rest)
+        groups[label][f"{rest} {column.number}" if twice else rest] = own
     return [
         replace(
             block,
@@ -101,38 +96,3 @@ def _repeated(block: Block) -> list[Block]:
         replace(block, label=f"{block.label}, curve {number}", columns=columns + shared)
         for number, columns in groups.items()
     ]
-
-
-def _plotted_pairs(block: Block, notes: list[str]) -> list[Block]:
-    """`curve(data set) X`, `curve(data set) Y`, ... as Sentaurus Visual exports a plot."""
-    axes: dict[tuple[str, str], dict[str, Column]] = {}
-    for column in block.columns:
-        if match := _PLOTTED.fullmatch(column.header):
-            pair = axes.setdefault((match[1], match[2] or block.label), {})
-            if pair.setdefault(match[3].upper(), column) is not column:
-                return []  # curves of one name: the user must choose
-    if not any(recognise(curve) for curve, _ in axes):
-        return []
-    blocks: list[Block] = []
-    for (curve, label), pair in axes.items():
-        if len(pair) < 2:
-            continue
-        x, y = pair["X"], pair["Y"]
-        joins = blocks and blocks[-1].label == label and _same(blocks[-1].columns[0], x)
-        if not joins or any(column.header == curve for column in blocks[-1].columns):
-            swept = _swept_voltage(curve, label)
-            if swept:
-                notes.append(f"The X axis has no name; from the curve's it was read as {swept}.")
-            blocks.append(
-                replace(block, label=label, columns=[Column("X", x.data, x.number, swept)])
-            )
-        blocks[-1].columns.append(replace(y, header=curve))
-    return blocks
-
-
-def _swept_voltage(curve: str, label: str) -> str:
-    named = set(re.findall(r"(?:id|ig|cg)s?[-_]?(v[gd])", label.lower()))
-    if len(named) == 1:
-        return named.pop()
-    meaning = recognise(curve)
-    return "vg" if meaning and meaning.name == "cgg" else ""
