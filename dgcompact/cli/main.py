@@ -28,6 +28,7 @@ COMMANDS = (
     "sweep",
     "check",
     "describe",
+    "port",
 )
 _KILLED_BY_SIGNAL = 128  # shells report this plus the signal's number
 

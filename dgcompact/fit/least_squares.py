@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import lsq_linear
 
 from dgcompact.arrays import Array
-from dgcompact.fit.objective import Card, Objective
+from dgcompact.fit.objective import Card
 from dgcompact.model.parameter import Parameter
 
 _OUTLIER = 3.0  # units of misfit, past which a residual counts linearly and not squared
@@ -64,7 +64,11 @@ class Solution:
 
 
 def solve(
-    objective: Objective, priors: Sequence[Prior], card: Card, weight: float | None, steps: int
+    objective: Callable[[Card], tuple[Array, Array]],
+    priors: Sequence[Prior],
+    card: Card,
+    weight: float | None,
+    steps: int,
 ) -> Solution:
     """Fit `priors`, from their values on `card`. `weight` weighs the data against the priors."""
     if weight is None:

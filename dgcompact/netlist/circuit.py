@@ -1,7 +1,7 @@
 """A netlist's structure: its subcircuits, what their names and `.param`s mean, its instances."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from dgcompact.errors import DgcompactError
@@ -33,14 +33,14 @@ class Scope:
     definitions: dict[tuple[str, str], list[Line]] = field(default_factory=dict)
     params: dict[str, Line] = field(default_factory=dict)  # the line whose value counts
     functions: set[str] = field(default_factory=set)
-    _binned: set[str] = field(default_factory=set)
+    binned: set[str] = field(default_factory=set)
     _values: dict[str, float] = field(default_factory=dict)
 
     def add(self, line: Line) -> None:
         self.lines.append(line)
         if line.keyword in (".model", ".subckt"):
             self.definitions.setdefault((line.keyword, line.defines), []).append(line)
-            self._binned.add(line.defines.rpartition(".")[0])
+            self.binned.add(line.defines.rpartition(".")[0])
         elif line.keyword == ".func" or (line.is_param and len(line.words) > 1):
             self.functions.add(line.statement.rest.partition("(")[0].strip().lower())
         if line.is_param:
@@ -85,9 +85,13 @@ class Scope:
         letter, name = element.keyword[0], element.words[_last_word(element)]
         if letter not in "xn" or element.conditional or self.link(element):
             return ""
-        if any(name.lower() in scope._binned for scope in self.outward()):
+        if any(name.lower() in scope.binned for scope in self.outward()):
             return ""
         return f"there is no {'.subckt' if letter == 'x' else '.model'} {name[:60]}."
+
+    def called_with(self, values: Mapping[str, float]) -> "Scope":
+        """This subcircuit as one call sees it."""
+        return replace(self, _values=dict(values))
 
     def value(self, text: str) -> float:
         """A setting's value, with this scope's `.param`s and a subcircuit's defaults."""

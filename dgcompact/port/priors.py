@@ -1,0 +1,98 @@
+"""What a port takes from the source card as it stands, and what it fits."""
+
+import math
+
+from dgcompact.device import parameters_of
+from dgcompact.fit.least_squares import Prior
+from dgcompact.port.source import CMG, Geometry, SourceCard
+
+_WELL_EDGES = 4.05, 5.17  # eV, silicon's: the work functions of an n and of a p well
+
+
+def _ratio(name: str, usual: float, factor: float, low: float = 1e-30) -> Prior:
+    return Prior(name, usual, math.log(factor), low, logarithmic=True)
+
+
+def stated(card: SourceCard, celsius: float) -> dict[str, float]:
+    """The geometry and the defaults of a device, and the laws that suit a port."""
+    values = {"revision": 2, "balmod": 0, "polarity": card.polarity, "l": card["l"]}
+    if card.family == CMG:
+        thickness, height = card.film(card["tfin"])
+        values |= {"tsi": thickness, "hfin": height, "nfin": card["nfin"], "nf": card["nf"]}
+    else:
+        values |= {"tsi": card["tsi"], "w": card["w"], "nf": 1 if card.shares_width else card["nf"]}
+    values |= {"dtemp": card["dtemp"], "nsd": card["nsd"], "tnom": celsius, "psat": 2, "fsat": 1}
+    known = parameters_of(card.family.module)
+    if "hfin" not in known and "hfin" in values:
+        values["w"] = values["hfin"]
+    values["tsi"] = min(max(values["tsi"], known["tsi"].low), known["tsi"].high)
+    needless = {"nfin": 1, "nf": 1, "dtemp": 0}
+    return {k: v for k, v in values.items() if needless.get(k) != v and k in known}
+
+
+def our_instance(card: SourceCard, geometry: Geometry) -> dict[str, float]:
+    values = {"l": geometry.l, card.family.size: geometry.size}
+    if geometry.thickness != card[card.family.thickness] and card.film(1.0)[0] == 1.0:
+        values["tsi"] = geometry.thickness
+    return values | {"nf": 1} if card["nf"] != 1 else values
+
+
+def channel(card: SourceCard, shortest: float) -> list[Prior]:
+    """The channel's current and charge at one temperature."""
+    if card.family == CMG:
+        gate, oxide = card["phig"], card["eot"] * 3.9 / card["epsrox"]
+    else:
+        gate, oxide = card["phig1"], card["eot1"] * 3.9 / card["epsrox1"]
+    priors = [
+        Prior("phig", gate, 1),
+        _ratio("tox", 0.8 * oxide, 1.5, low=1.5e-10),
+        *(_ratio("dvt1", 1.2, 1.5), _ratio("cdsc", 0.8, 2, low=1e-3), Prior("dvt0", 1, 3)),
+        *(Prior("eta0", 0.7, 1), Prior("eta1", 0.3, 2), _ratio("pclm", 1, 2, low=0.01)),
+        *(Prior("cit", 0, 5e-3), Prior("noff", 0.5, 2), Prior("cdscd", 0.01, 0.1)),
+        *(_ratio("u0", 0.015, 3), Prior("ua", 2e-9, 1e-8), Prior("ub", 0, 2e-16)),
+        *(Prior("rdsw", 5e-5, 1e-4), _ratio("vsat", 1.5e5, 2, low=1e3), Prior("ptwg", 0.2, 1)),
+        *(_ratio("ksativ", 0.6, 2, low=0.02), _ratio("mexp", 3, 1.5), _ratio("vdsat0", 0.12, 2)),
+        *(Prior("pclmw", 0.03, 0.3), Prior("pclms", 0.03, 0.5), _ratio("vclm", 0.3, 3)),
+        *(Prior("cov", 1e-10, 2e-10), Prior("covl", 0, 2e-10), Prior("cif", 0, 1e-10)),
+        Prior("dlc", 0, shortest / 5, -2 * shortest, 0.4 * shortest),
+    ]
+    if card.family != CMG:
+        well = _WELL_EDGES[card.parameters.get("welltype", -card.polarity) < 0]
+        priors += [_ratio("tox2", card["eot2"], 1.3), Prior("phig2", card["phig2"] or well, 0.3)]
+    return priors
+
+
+DRAIN_LEAKAGE = [_ratio("agidl", 1e-13, 100), _ratio("bgidl", 3e8, 10), Prior("egidl", 0, 0.5)]
+TEMPERATURE = [Prior("ute", -1, 2), Prior("vte", -0.3, 1), Prior("tbgasub", 4.73e-4, 1e-3)]
+GATE_LEAKAGE = [
+    *(_ratio("igmult", 1, 1e3), _ratio("lov", 2e-9, 10, low=1e-13)),
+    *(_ratio("phiil", 3.1, 1.5, low=0.5), _ratio("mil", 0.5, 3)),
+]
+
+
+def carried_over(card: SourceCard, geometry: Geometry) -> dict[str, float]:
+    """Effects that are off while the curves are taken, by the source model's own formulas."""
+    values: dict[str, float] = {}
+    if card["shmod"] and card["rth0"] > 0:
+        if card.family == CMG:
+            heated = card["wth0"] + card["fpitch"] * geometry.size
+            ours = card.film(geometry.thickness)[1] * geometry.size
+        else:
+            heated, ours = card["wth0"] + geometry.size, geometry.size
+        values |= {"rth": card["rth0"] * ours / heated, "cth": card["cth0"] * heated / ours}
+    return values
+
+
+SWITCHED_OFF = {"shmod": 0, "nqsmod": 0, "rgatemod": 0, "dtemp": 0}
+
+
+def without_counterpart(card: SourceCard) -> list[str]:
+    """What the card has on, and ours cannot follow."""
+    found = {
+        "the current from gate to body (igbmod)": card["igbmod"],
+        "the body terminal: its junctions, charge and effect on the threshold (bulkmod)": card[
+            "bulkmod"
+        ],
+        "a source that differs from the drain (asymmod)": card["asymmod"],
+    }
+    return [what for what, on in found.items() if on]

@@ -1,0 +1,304 @@
+"""A whole port: read the design, get a card for each of its own, and rewrite its files."""
+
+import difflib
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from dgcompact.errors import DgcompactError
+from dgcompact.netlist.cards import format_card
+from dgcompact.netlist.statements import Statement
+from dgcompact.netlist.usage import live_lines
+from dgcompact.port import circuits, priors
+from dgcompact.port.batch import port_cards
+from dgcompact.port.card import PortedCard, Task, our_transistor
+from dgcompact.port.copies import Copies
+from dgcompact.port.design import Design, Use, View, read_design
+from dgcompact.port.figures import FIGURES, missed
+from dgcompact.port.peer import Peer
+from dgcompact.port.ready import SOURCE_COMMENT, ReadyLibrary
+from dgcompact.port.rewrite import Edits, Target, rewrite_view
+from dgcompact.port.source import CMG, IMG, Geometry, Settings, SourceCard
+
+_AROUND = (1, 0.9, 1.15)  # the lengths of a card that no device uses, over its own
+_MOST_GEOMETRIES, _MOST_RINGS = 60, 4
+
+Progress = Callable[
+    [Iterable[tuple[int, PortedCard, bool]], str, int], Iterable[tuple[int, PortedCard, bool]]
+]
+
+
+@dataclass(frozen=True)
+class Request:
+    """With `ready`, nothing is fitted, and a `peer` serves only to compare."""
+
+    file: Path
+    peer: Peer | None = None
+    vdd: float | None = None
+    ready: ReadyLibrary | None = None
+    lengths: Sequence[float] = ()
+    jobs: int | None = None
+
+
+@dataclass(eq=False)
+class Result:
+    """One card. `ported` is None where the source model did not run."""
+
+    use: Use
+    source: SourceCard
+    values: Settings = field(default_factory=dict)
+    comments: list[str] = field(default_factory=list)
+    ported: PortedCard | None = None
+    cached: bool = False
+
+    @property
+    def own_names(self) -> dict[Geometry, str]:
+        names: dict[tuple[float, ...], str] = {}
+        own = self.ported.own if self.ported else {}
+        for geometry, values in own.items():
+            name = f"{self.use.name}_l{geometry.l * 1e9:g}n".replace(".", "p")
+            suffix = f"_{len(names)}" * (name in names.values())
+            names.setdefault(tuple(values.values()), name + suffix)
+        return {geometry: names[tuple(values.values())] for geometry, values in own.items()}
+
+    @property
+    def text(self) -> str:
+        own = self.ported.own if self.ported else {}
+        cards = {self.use.name: (self.values, self.comments)}
+        for geometry, name in self.own_names.items():
+            cards.setdefault(name, (own[geometry], [f"{self.use.name} at l={geometry.l:g} alone."]))
+        module = self.source.family.module
+        return "".join(
+            format_card("name", module, *card).replace("\n.model name ", f"\n.model {name} ")
+            for name, card in cards.items()
+        )
+
+
+@dataclass(frozen=True)
+class Ring:
+    label: str
+    theirs: circuits.Behaviour
+    ours: circuits.Behaviour
+
+    @property
+    def period_error(self) -> float:
+        return self.ours.period / self.theirs.period - 1
+
+    @property
+    def gain_error(self) -> float:
+        return self.ours.gain / self.theirs.gain - 1
+
+    @property
+    def speed_up(self) -> float:
+        return self.theirs.seconds / max(self.ours.seconds, 1e-3)
+
+
+@dataclass(frozen=True)
+class Port:
+    """`files` are by their names in the output folder; `sources` must not be written."""
+
+    request: Request
+    design: Design
+    results: list[Result]
+    rings: list[Ring]
+    files: dict[Path, bytes]
+    sources: list[Path]
+    devices: int
+    left_out: list[str]
+    warnings: list[str]
+
+    @property
+    def modules(self) -> list[str]:
+        return sorted({result.source.family.module for result in self.results})
+
+
+def run(request: Request, progress: Progress = lambda items, label, total: items) -> Port:
+    design = read_design(request.file, request.peer.family if request.peer else None)
+    edits, warnings = Edits(), list[str]()
+    results = {
+        view: list(_results(request, design, view, edits, warnings)) for view in design.views
+    }
+    every = [result for found in results.values() for result in found]
+    if not every:
+        raise DgcompactError(
+            f"{request.file} has no BSIM-CMG or BSIM-IMG card (level=72 or 78, bsimcmg_va or "
+            "bsimimg). Port a file that includes the kit's cards, or take ready ones with --cards."
+        )
+    rings = []
+    if request.peer and request.vdd:
+        known = [result for result in every if result.use.card]
+        tasks = [_task(request, design, result) for result in known]
+        label = "Comparing the cards" if request.ready else "Fitting the cards"
+        for number, ported, cached in progress(port_cards(tasks, request.jobs), label, len(tasks)):
+            _accept(known[number], tasks[number], ported, cached, warnings)
+        rings = list(_rings(dict(zip(known, tasks, strict=True)), warnings))
+    preface, endings = _place_cards(results, edits)
+    for view, found in results.items():
+        targets = {
+            device: Target(result.source, result.use.name, result.own_names)
+            for result in found
+            for device in result.use.devices
+        }
+        rewrite_view(view, targets, edits)
+    copies = Copies(design, request.peer.file if request.peer else None)
+    modules = sorted({result.source.family.module for result in every})
+    files = copies.contents(edits, modules, preface, endings)
+    devices = len({device.line.statement for result in every for device in result.use.devices})
+    left_out = [*_remarks(edits), *_card_remarks(every, request.peer)]
+    warnings = list(dict.fromkeys(warnings))
+    return Port(request, design, every, rings, files, [*copies.names], devices, left_out, warnings)
+
+
+def _results(
+    request: Request, design: Design, view: View, edits: Edits, warnings: list[str]
+) -> Iterator[Result]:
+    live = set(live_lines(view.top)) if design.is_netlist else set()
+    for line in view.foreign:
+        edits.note("A transistor of another model stays as it is", line.statement)
+    for use in view.uses:
+        needed = use.card or any(device.line in live for device in use.devices)
+        if request.ready and (needed or any(c.card.name == use.name for c in request.ready.cards)):
+            ready, doubt = request.ready.choose(use)
+            warnings += [doubt] * bool(doubt)
+            card = ready.card
+            family = IMG if card.module == IMG.module else CMG
+            polarity = int(card.parameters.get("polarity", card.parameters.get("type", 1)))
+            source = use.card or SourceCard(use.name, family, polarity, {})
+            if (source.family, source.polarity) != (family, polarity):
+                raise DgcompactError(
+                    f"{card.name} in {card.file} is of another module or polarity than "
+                    f"{use.name}. Name another library, or fit the card with --with and --vdd."
+                )
+            yield Result(use, source, card.parameters, ready.comments)
+        elif use.card and use.line:
+            if request.peer and use.card.family != request.peer.family:
+                raise use.line.statement.error(
+                    f"{use.name} is a card of {use.card.family.label}, but --with names "
+                    f"{request.peer.family.label}. Give --with the other model."
+                )
+            yield Result(use, use.card)
+        elif needed:
+            names = [name for keyword, name in view.top.definitions if keyword == ".model"]
+            near = difflib.get_close_matches(use.name, names, n=1)
+            raise use.devices[0].line.statement.error(
+                f"there is no .model {use.name[:60]}. {f'Did you mean {near[0]}? ' if near else ''}"
+                "Include the kit's cards, or take ready ones with --cards."
+            )
+        else:
+            for device in use.devices:
+                edits.note(
+                    f"There is no card {use.name[:60]}, so its devices stay", device.line.statement
+                )
+
+
+def _task(request: Request, design: Design, result: Result) -> Task:
+    assert request.peer and request.vdd
+    source = result.source
+    counts = Counter(geometry for device in result.use.devices for geometry in device.geometries)
+    geometries = [geometry for geometry, _ in counts.most_common(_MOST_GEOMETRIES)]
+    usual = geometries[0] if geometries else source.geometry({})
+    around = [] if geometries or request.lengths else [usual.l * share for share in _AROUND]
+    geometries += [usual._replace(l=float(f"{each:.9g}")) for each in (*request.lengths, *around)]
+    # A library's sections share their device lines, so they must share the names of their cards.
+    split = bool(counts) and len(design.views) == 1 and not request.ready
+    ready = result.values if request.ready else None
+    distinct = tuple(dict.fromkeys(geometries))
+    return Task(source, distinct, request.vdd, design.celsius, request.peer, split, ready)
+
+
+def _accept(
+    result: Result, task: Task, ported: PortedCard, cached: bool, warnings: list[str]
+) -> None:
+    result.ported, result.cached = ported, cached
+    if task.ready is None:
+        lengths = sorted({geometry.l for geometry in task.geometries})
+        listed = ", ".join(f"{1e9 * length:.4g}" for length in lengths)
+        result.values = ported.values
+        result.comments = [
+            f"{SOURCE_COMMENT}{task.source.fingerprint}, of {task.source.family.label}.",
+            f"Fitted up to {task.vdd:g} V, at l = {listed} nm.",
+        ]
+    for each in ported.comparisons:
+        if each.celsius == task.celsius and (names := missed(each.errors)):
+            figures = "; ".join(f"{FIGURES[name].label} {each.errors[name]:.1%}" for name in names)
+            warnings.append(
+                f"{result.use.label} at l={each.geometry.l:g} misses its goal: {figures}."
+            )
+
+
+def _rings(tasks: dict[Result, Task], warnings: list[str]) -> Iterator[Ring]:
+    """Each n card with the p card that is named most like it."""
+    count = 0
+    for n in (result for result in tasks if result.source.polarity > 0):
+        partners = {r.use.label: r for r in tasks if r.source.polarity < 0}
+        names = difflib.get_close_matches(n.use.label, partners, n=1, cutoff=0)
+        if not names or (count := count + 1) > _MOST_RINGS:
+            return
+        pair, task = (n, partners[names[0]]), tasks[n]
+        theirs, ours = [], []
+        for result in pair:
+            assert result.ported
+            source, geometry = result.source, tasks[result].geometries[0]
+            theirs.append(task.peer.transistor(source, source.instance(geometry)))
+            values = result.ported.own.get(geometry, result.values)
+            ours.append(our_transistor(source, values, geometry))
+        label = f"{n.use.label} and {names[0]}"
+        try:
+            delay = circuits.stage_delay((ours[0], ours[1]), task.vdd, task.celsius)
+            runs = (
+                circuits.behaviour((a, b), task.vdd, task.celsius, delay) for a, b in (theirs, ours)
+            )
+            yield Ring(label, *runs)
+        except DgcompactError as error:
+            warnings.append(f"The ring of {label} could not be compared: {error}")
+
+
+def _place_cards(results: dict[View, list[Result]], edits: Edits) -> tuple[str, dict[str, str]]:
+    """Our cards take their sources' places. Returns those for the top, and for sections' ends."""
+    preface: dict[str, str] = {}
+    places: dict[Statement, dict[str | None, str]] = {}
+    for view, found in results.items():
+        for line in view.unused:
+            edits.texts[line.statement] = f"* {line.words[1]} is not ported: no device uses it."
+        for result in found:
+            if result.use.line:
+                places.setdefault(result.use.line.statement, {})[view.section] = result.text
+            else:
+                preface.setdefault(result.use.name, result.text)
+    for line in (line for view in results for line in view.unused if line.statement not in places):
+        edits.note("A card that no device uses is not ported", line.statement)
+    endings: dict[str, str] = {}
+    for statement, texts in places.items():
+        edits.texts[statement] = next(iter(texts.values()))
+        if len(set(texts.values())) > 1:  # each section gives this one card other `.param`s
+            edits.texts[statement] = "* This card now stands at the end of each section."
+            for section, text in texts.items():
+                endings[section or ""] = endings.get(section or "", "") + text
+    return "".join(preface.values()), endings
+
+
+def _remarks(edits: Edits) -> Iterator[str]:
+    for remark, statements in edits.left_out.items():
+        first = next(iter(statements))
+        more = f", and {len(statements) - 1} more" * (len(statements) > 1)
+        yield f"{remark} ({first.file.name}, line {first.line}{more})."
+
+
+def _card_remarks(results: list[Result], peer: Peer | None) -> Iterator[str]:
+    cards: dict[str, dict[str, None]] = {}
+    for result in results:
+        remarks = [
+            f"There is no counterpart of {x}" for x in priors.without_counterpart(result.source)
+        ]
+        if unknown := peer and peer.unknown(result.source):
+            remarks.append(
+                f"The model of --with does not know, and ran without, {', '.join(unknown)}"
+            )
+        if result.source["igcmod"] and not result.values.get("igmod"):
+            remarks.append("Gate leakage is too small to matter, and is left off")
+        if result.source["gidlmod"] and not result.values.get("agidl"):
+            remarks.append("GIDL is too small to matter, and is left off")
+        for remark in remarks:
+            cards.setdefault(remark, {})[result.use.name] = None
+    yield from (f"{remark} ({', '.join(names)})." for remark, names in cards.items())
