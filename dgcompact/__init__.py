@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dgcompact.solution import solve
     from dgcompact.spice.build import build
     from dgcompact.spice.placement import place
+    from dgcompact.transistor_solution import solve_transistor
 
 __all__ = [
     "Device",
@@ -25,6 +26,7 @@ __all__ = [
     "place",
     "read_measurement",
     "solve",
+    "solve_transistor",
 ]
 
 # Imported on first use, so that a command that needs no sympy starts at once.
@@ -37,6 +39,7 @@ _HOMES = {
     "place": "spice.placement",
     "read_measurement": "measurements.read",
     "solve": "solution",
+    "solve_transistor": "transistor_solution",
 }
 
 

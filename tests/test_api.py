@@ -92,3 +92,14 @@ def test_a_placed_device_runs_in_plain_pyspice():
         place(circuit, 1, device, "d", "g", 0)
     with pytest.raises(DgcompactError, match="cannot name"):
         place(circuit, 3, device, "d\n.end", "g", 0)
+
+
+def test_the_2d_solver_broadcasts_and_follows_the_source():
+    device = Device(tsi="4n", l="16n", w="0.1u", phig=4.5)
+    vs = np.array([[0.0], [0.3]])
+    solved = dgcompact.solve_transistor(device, np.add(vs, [0.3, 0.7]), vs + 0.1, vs)
+    assert solved.subbands.shape == (2, 2, len(solved.valleys), len(solved.x))
+    assert solved.id[1] == pytest.approx(solved.id[0], rel=0.01)
+    assert 1e-5 < solved.id[0, 1] < 2e-4
+    with pytest.raises(DgcompactError, match="diffusive, scattering, ballistic"):
+        dgcompact.solve_transistor(device, 0.5, 0.1, transport="waves")

@@ -6,18 +6,21 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from dgcompact.cli.common import parse_settings, progress
+from dgcompact.cli.common import parse_settings, progress, working
 from dgcompact.errors import DgcompactError
 from dgcompact.numbers import parse_number
 
 if TYPE_CHECKING:
     from dgcompact.device import Device
+    from dgcompact.studies.film import Bias
 
 _MOST_GATE_VOLTAGES, _MOST_DRAIN_VOLTAGES = 1001, 21
+_MOST_2D_POINTS = 1000
 _HIGHEST_VOLTAGE = 50.0
 _COLDEST, _HOTTEST = 77.0, 473.0  # K
 # For an n-channel device; a p-channel device takes them with the other sign.
 _DEFAULT_VG, _DEFAULT_FIN_VG, _DEFAULT_VD = "0:1.2:20m", "0:1.2:0.1", "0.05,1"
+_DEFAULT_2D = "0:1:0.1", "0.05,0.7"
 
 
 def _text(metavar: str, help_text: str) -> typer.models.OptionInfo:
@@ -55,10 +58,15 @@ def solve(
         Literal["double", "tri"] | None,
         typer.Option(help="The fin's gates; tri covers its top too.  [default: double]"),
     ] = None,
+    transport: Annotated[
+        Literal["diffusive", "scattering", "ballistic"] | None,
+        typer.Option(help="Solve the whole transistor in 2-D, with this transport."),
+    ] = None,
 ) -> None:
     """Solve Poisson's and Schrödinger's equations across a device.
 
-    Writes subbands, wave functions, profiles, Q-V, C-V and I-V as CSV files and plots.
+    Writes subbands, wave functions, profiles, Q-V, C-V and I-V as CSV files and plots; with
+    --transport, the I-V curves and the subbands and charge along the channel.
     With no options the device is a 10 nm film under 1 nm of oxide. VOLTS is START:STOP:STEP
     or a list such as 0.05,1; the defaults change sign for a p-channel device.
 
@@ -90,7 +98,7 @@ def solve(
         return [sign * v + 0.0 for v in _voltages(flag, default if text is None else text, most)]
 
     if fin_height is not None:
-        unused = {"--vg2": vg2, "--vd": vd, "--vch": vch, "--at": at}
+        unused = {"--vg2": vg2, "--vd": vd, "--vch": vch, "--at": at, "--transport": transport}
         if given := [flag for flag, value in unused.items() if value]:
             raise DgcompactError(f"{given[0]} does not apply to a fin: drop it or --fin-height.")
         height = _number("--fin-height", fin_height)
@@ -104,13 +112,19 @@ def solve(
         return
     if gates is not None:
         raise DgcompactError("--gates describes a fin: give its height too, as --fin-height 20n.")
+    if transport and vch is not None:
+        raise DgcompactError("--vch does not apply to a whole transistor: drop it or --transport.")
+    usual_vg, usual_vd = _DEFAULT_2D if transport else (_DEFAULT_VG, _DEFAULT_VD)
     bias = Bias(
-        vg=voltages("--vg", vg, _DEFAULT_VG, _MOST_GATE_VOLTAGES),
-        vd=voltages("--vd", vd, _DEFAULT_VD, _MOST_DRAIN_VOLTAGES),
+        vg=voltages("--vg", vg, usual_vg, _MOST_GATE_VOLTAGES),
+        vd=voltages("--vd", vd, usual_vd, _MOST_DRAIN_VOLTAGES),
         vg2=None if vg2 is None else _voltage("--vg2", vg2),
         vch=0.0 if vch is None else _voltage("--vch", vch),
         at=None if at is None else _voltage("--at", at),
     )
+    if transport:
+        _announce(_solve_transistor(output, device, transport, kelvin, not classical, bias))
+        return
     solver = FilmSolver(film, not classical)
     files = film_curves.Output(output_folder(output), film, not classical)
     # Everything is solved first, so that a failure leaves the folder as it was.
@@ -119,6 +133,30 @@ def solve(
     paths = [path for write in writers for path in write(files, solved)]
     print(*film_inside.summary(film, solved), sep="\n")
     _announce(paths)
+
+
+def _solve_transistor(
+    output: Path, device: "Device", transport: str, temp: float, quantum: bool, bias: "Bias"
+) -> list[Path]:
+    from dgcompact.files import output_folder
+    from dgcompact.report.film_curves import Output
+    from dgcompact.report.transistor import write_transistor
+    from dgcompact.solvers.transports import transistor_solver
+    from dgcompact.studies.transistor import solve_sweep
+    from dgcompact.transistor_solution import transistor_of
+
+    points = len(bias.gate_voltages(int(device["polarity"]))[0]) * len(bias.vd)
+    if points > _MOST_2D_POINTS:
+        raise DgcompactError(
+            f"--vg and --vd make {points} points, and --transport takes {_MOST_2D_POINTS}: "
+            "ask for fewer."
+        )
+    transistor = transistor_of(device, temp)
+    transistor_solver(transistor, transport, device["u0"], quantum)  # refuses before any writing
+    files = Output(output_folder(output), transistor.film, quantum)
+    with working("Solving the transistor", points) as advance:
+        solved = solve_sweep(device, transport, temp, quantum, bias, advance)
+    return write_transistor(files, solved)
 
 
 def _announce(paths: list[Path]) -> None:

@@ -33,7 +33,7 @@ class Output:
         return write_csv(self.folder / name, columns, [FORMAT, f"{mode}: {values}", units])
 
 
-def _logarithmic(axes: Axes, values: Array) -> None:
+def logarithmic_scale(axes: Axes, values: Array) -> None:
     """Give the axes a log scale that shows the top decades, unless all is zero."""
     if values.max() > 0:
         axes.set_yscale("log")
@@ -60,7 +60,7 @@ def write_charges(output: Output, solved: SolvedFilm) -> list[Path]:
     for axes, title in ((logarithmic, "Q-V"), (linear, "Q-V, linear")):
         axes.plot(vg, _UF_PER_CM2 * charge, line)
         label(axes, "Vg (V)", "mobile charge (µC/cm²)", title)
-    _logarithmic(logarithmic, _UF_PER_CM2 * charge)
+    logarithmic_scale(logarithmic, _UF_PER_CM2 * charge)
     for values, name in ((cgg, "both gates"), (c11, "gate 1 alone"), (-c12, "between the gates")):
         capacitance.plot(vg, _UF_PER_CM2 * values, line, label=name)
     label(capacitance, "Vg (V)", "capacitance (µF/cm²)", "C-V")
@@ -87,7 +87,7 @@ def write_currents(output: Output, solved: SolvedFilm) -> list[Path]:
         for vd, drain in zip(transfer.vd.ravel(), np.abs(transfer.drain), strict=True):
             axes.plot(transfer.vg, drain, curve_style(len(drain)), label=f"Vd = {vd:g} V")
         label(axes, "Vg (V)", "|Id| (A)", title, legend=len(transfer.drain) <= _MOST_LABELS)
-    _logarithmic(logarithmic, np.abs(transfer.drain))
+    logarithmic_scale(logarithmic, np.abs(transfer.drain))
     for vg, drain in zip(family.vg.ravel(), family.drain, strict=True):
         characteristic.plot(family.vd, drain, label=f"Vg = {vg:g} V")
     label(characteristic, "Vd (V)", "Id (A)", "Id-Vd")

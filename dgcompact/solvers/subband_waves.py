@@ -12,11 +12,9 @@ from scipy.interpolate import CubicSpline
 from scipy.special import expit
 
 from dgcompact.arrays import Array
-from dgcompact.errors import DgcompactError
 from dgcompact.physics.constants import HBAR, KB, M0, Q, thermal_voltage
 from dgcompact.solvers.transport import Channel, Flow
 
-LONGEST = 130e-9  # m from end to end; the work grows as its square
 _STEP = 0.2e-9  # m
 _TAIL = 13.0  # kT of energies above the barrier and the Fermi level
 _FEWEST_ENERGIES, _ENERGIES_PER_METRE = 32, 1e9  # in each of three ranges
@@ -29,11 +27,6 @@ _TABLE_RANGE = (-20.0, 300.0)  # kT; below it the Fermi integral is an exponenti
 def ballistic_waves(channel: Channel) -> Flow:
     """The `Transport` of carriers that never scatter."""
     length = channel.x[-1] - channel.x[0]
-    if length > LONGEST:
-        raise DgcompactError(
-            f"Waves are solved over at most {LONGEST * 1e9:.0f} nm, source and drain included. "
-            "For a longer ballistic device use the scattering transport with u0=10."
-        )
     x, step = np.linspace(channel.x[0], channel.x[-1], round(length / _STEP) + 1, retstep=True)
     subband, mass, line_charge = _families(channel)
     edges = np.array([np.interp(x, channel.x, edge) for edge in channel.edges])[subband]

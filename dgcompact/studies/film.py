@@ -25,6 +25,12 @@ class Bias:
     vch: float
     at: float | None  # the gate voltage of the wave functions
 
+    def gate_voltages(self, polarity: int) -> tuple[Array, int]:
+        """The sweep in rising order with `at` in it, and the place of `at`."""
+        at = polarity * max(polarity * v for v in self.vg) if self.at is None else self.at
+        vg = np.unique([*self.vg, at])
+        return vg, int(np.searchsorted(vg, at))
+
     def second_gate(self, vg: Array) -> Array:
         return vg if self.vg2 is None else np.full_like(vg, self.vg2)
 
@@ -58,8 +64,7 @@ class SolvedFilm:
 def solve_film(device: Device, solver: FilmSolver, bias: Bias, progress: Progress) -> SolvedFilm:
     """`solver` holds the device's film."""
     sign = solver.film.polarity
-    at = sign * max(sign * v for v in bias.vg) if bias.at is None else bias.at
-    vg = np.unique([*bias.vg, at])
+    vg, shown = bias.gate_voltages(sign)
     vg2 = bias.second_gate(vg)
     pairs = zip(vg - bias.vch, vg2 - bias.vch, strict=True)
     states = solver.sweep(progress(pairs, "Solving the film", len(vg)))
@@ -79,4 +84,4 @@ def solve_film(device: Device, solver: FilmSolver, bias: Bias, progress: Progres
     transfer = curves(vg, np.array(bias.vd)[:, None], "Id-Vg")
     family = curves(vg[::sign][places, None], drains, "Id-Vd")
     columns = {"vg": vg, "vg2": vg2, "vch": np.full_like(vg, bias.vch)}
-    return SolvedFilm(device, columns, states, int(np.searchsorted(vg, at)), transfer, family)
+    return SolvedFilm(device, columns, states, shown, transfer, family)

@@ -45,6 +45,13 @@ def table(path):
     }
 
 
+def heads(folder):
+    return "".join(
+        f"{path.name}\n{''.join(path.read_text().splitlines(keepends=True)[:4:3])}"
+        for path in sorted(folder.glob("*.csv"))
+    )
+
+
 def reference_charges(name, vg, **device):
     rows = np.genfromtxt(DATA / f"reference/{name}.csv", delimiter=",", names=True)
     for key, value in {"surface": 100, "temp": 300, **device}.items():
@@ -86,11 +93,7 @@ def test_subbands_profiles_and_waves_add_up_to_the_charge(thin):
 
 
 def test_the_files_keep_the_format_of_the_stored_sample(thin):
-    heads = "".join(
-        f"{path.name}\n{''.join(path.read_text().splitlines(keepends=True)[:4:3])}"
-        for path in sorted(thin.glob("*.csv"))
-    )
-    assert heads == (DATA / "solve_format_1.txt").read_text()
+    assert heads(thin) == (DATA / "solve_format_1.txt").read_text()
     for name in ("film", "qv_cv", "iv"):
         assert (thin / f"{name}.png").read_bytes().startswith(b"\x89PNG")
 
@@ -136,6 +139,31 @@ def test_a_fin_is_solved_in_two_dimensions_and_a_top_gate_adds_charge(tmp_path):
     assert tri > 1.2 * double
 
 
+def test_a_ballistic_transistor_meets_the_table_and_keeps_its_format(tmp_path):
+    card = "--tsi 3n --tox 0.8n --set l=10n --set phig=4.5 --set nsd=2e26 --set nfin=2"
+    solved(tmp_path, f"{card} --transport ballistic --vg 0.6,0.8 --vd 0.7")
+    rows = (DATA / "reference/quantum/sym_tsi3_tox0.8_L10_300K.csv").read_text().splitlines()
+    row = next(row for row in rows if row.startswith("ballistic,0.8,0.8,0.7,"))
+    current, charge = (2e-6 * float(cell) for cell in row.split(",")[4:6])
+    curves, inside = table(tmp_path / "transistor.csv"), table(tmp_path / "channel.csv")
+    assert [curves["id"][1], curves["qg1"][1]] == pytest.approx([current, charge], 0.03, abs=0)
+    source = (inside["vg"] == 0.8) & (inside["x"] == inside["x"].min())
+    assert inside["charge"][source].sum() == pytest.approx(Q * 2e26 * 3e-9, rel=0.02)
+    assert heads(tmp_path) == (DATA / "solve_transistor_format_1.txt").read_text()
+    for name in ("transistor", "channel"):
+        assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_p_transistor_with_a_held_gate_is_slower_with_scattering(tmp_path):
+    flags = "--tsi 3n --set l=20n --set polarity=-1 --vg -1.2 --vg2 -0.5 --vd 0,-0.1 --transport"
+    diffusive, scattering = (
+        table(solved(tmp_path, flags, name) / "transistor.csv")["id"]
+        for name in ("diffusive", "scattering")
+    )
+    assert diffusive[0] == scattering[0] == 0
+    assert diffusive[1] < 2 * scattering[1] < 0.3 * diffusive[1]
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
@@ -155,6 +183,12 @@ def test_a_fin_is_solved_in_two_dimensions_and_a_top_gate_adds_charge(tmp_path):
         ("--fin-height -7n", "height"),
         ("--gates tri", "--fin-height"),
         ("--fin-height 7n --vg2 0", "--vg2 does not apply"),
+        ("--fin-height 7n --transport ballistic", "--transport does not apply"),
+        ("--transport ballistic", "too long for waves"),
+        ("--transport scattering --classical", "no subbands"),
+        ("--transport diffusive --vch 0", "--vch does not apply"),
+        ("--transport diffusive --set barrier=3.1", "leave barrier at 0"),
+        ("--transport diffusive --vg 0:1:1m", "2002 points"),
     ],
 )
 def test_bad_input_gets_one_message_and_writes_nothing(tmp_path, flags, message):

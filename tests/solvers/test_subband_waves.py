@@ -76,4 +76,4 @@ def test_the_ballistic_tables_are_met_to_3_percent_or_2_mv(path):
 
 def test_a_long_device_is_refused_at_once():
     with pytest.raises(DgcompactError, match="scattering transport"):
-        ballistic_waves(channel(np.linspace(0, 1e-6, 5), np.zeros(5), 0.1))
+        transistor_solver(Transistor(Film.symmetric(5e-9, 1e-9), 1e-6), "ballistic", 0.03)
