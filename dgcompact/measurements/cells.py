@@ -89,7 +89,7 @@ def make_columns(
         if length > width or (length < width and separator == BLANKS and not constants):
             raise DgcompactError(
                 f"{place} {line} has {length} values where {width} are expected: {shown(row)}. "
-                f"Repair or delete the {place}."
+                "Repair or delete it."
             )
     if (slid := _first_slid_row(texts, lengths, width)) is not None:
         raise DgcompactError(

@@ -97,12 +97,13 @@ def _load(path: Path) -> bytes:
 
 def _parse(data: bytes) -> Contents:
     if data.startswith((workbook.XLS_SIGNATURE, workbook.XLSX_SIGNATURE)):
-        texts = {name: decode(text.encode()) for name, text in workbook.read_sheets(data).items()}
-        joined = "\n".join(texts.values())
-        if easyexpert.SIGNATURE.search(joined, 0, _SNIFFED):
+        sheets = workbook.read_sheets(data)
+        texts = {name: sheet.text for name, sheet in sheets.items()}
+        if easyexpert.SIGNATURE.search("\n".join(texts.values()), 0, _SNIFFED):
+            joined = "\n".join(sheet.whole_text() for sheet in sheets.values())
             texts, contents = {"": joined}, easyexpert.read_easyexpert(joined, "\t")
         else:
-            contents = read_workbook(texts)
+            contents = read_workbook(sheets)
     elif rawfile.SIGNATURE.search(data, 0, _SNIFFED) and rawfile.BINARY.search(data):
         return rawfile.read_rawfile(data)
     else:

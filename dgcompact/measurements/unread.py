@@ -29,7 +29,8 @@ def unread_lines(texts: Mapping[str, str], contents: Contents) -> list[str]:
         lines = text.split("\n")
         left = np.ones(len(lines) + 1, dtype=bool)
         for taken in [[0], *contents.lines_read.get(sheet, [])]:
-            left[np.asarray(taken, dtype=np.intp)] = False
+            numbers = np.asarray(taken, dtype=np.intp)
+            left[numbers[numbers < len(left)]] = False
         rows = [n for n in np.flatnonzero(left).tolist() if _is_row_of_numbers(lines[n - 1])]
         if rows:
             place = f"sheet {shown(sheet)}, row" if sheet else "line"

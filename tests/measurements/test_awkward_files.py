@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 from dgcompact.cli.main import create_app
 from dgcompact.errors import DgcompactError
 from dgcompact.fit.project import read_project
+from tests.measurements.test_instrument_formats import xlsx
 
 FILES = Path(__file__).parents[1] / "data/measurements"
 XY = "--column vg=1 --column id=2"
@@ -156,6 +157,14 @@ def test_a_project_takes_units_and_lists(tmp_path):
     )
     columns = read_project(tmp_path / "p.toml").samples[0].table.columns
     assert (columns["vd"][[0, -1]].tolist(), columns["id"][-1]) == ([0.05, 1], 6e-6)
+
+
+@pytest.mark.parametrize("first", [1e-9, "#REF"])
+def test_a_long_sheet_is_read_to_its_end_and_checked_there(read, first):
+    rows = [["Vg", "Vd", "Id (mA)"], [0, 1, first], *([k / 1e3, 1, k] for k in range(1, 2500))]
+    assert read(xlsx({"a": rows})).columns["id"][-2499:] == pytest.approx(np.arange(1, 2500) / 1e3)
+    with pytest.raises(DgcompactError, match="sheet 'a', row 2502: column 1"):
+        read(xlsx({"a": [*rows, [5e6, 1, 1]]}))
 
 
 def zipped(name):

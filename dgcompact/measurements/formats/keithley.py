@@ -2,33 +2,30 @@
 
 from dataclasses import replace
 
-from dgcompact.errors import DgcompactError
 from dgcompact.measurements.blocks import Block, Contents
-from dgcompact.measurements.formats.plain import read_columns
+from dgcompact.measurements.formats.plain import read_sheet
+from dgcompact.measurements.formats.workbook import Sheet
 from dgcompact.measurements.names import letters, recognise
-from dgcompact.measurements.text import shown
 from dgcompact.measurements.units import parse_value
 
 _LEVEL_ROWS = ("startlevel", "startbias", "bias", "level", "start")  # by version of the software
 _Settings = dict[str, list[str]]  # one run: for each row title, one cell a terminal
 
 
-def read_workbook(sheets: dict[str, str]) -> Contents:
+def read_workbook(sheets: dict[str, Sheet]) -> Contents:
     """Read every sheet as plain columns; a Keithley's settings add biases and limits."""
-    runs = _read_settings(next((t for n, t in sheets.items() if letters(n) == "settings"), ""))
+    texts = (sheet.text for name, sheet in sheets.items() if letters(name) == "settings")
+    runs = _read_settings(next(texts, ""))
     contents = Contents("keithley" if runs else "workbook")
     data = {
-        name: text
-        for name, text in sheets.items()
+        name: sheet
+        for name, sheet in sheets.items()
         if not (runs and letters(name) in ("settings", "calc"))
     }
     for name in (name for name in sheets if runs and letters(name) == "settings"):
-        contents.took(range(1, sheets[name].count("\n") + 2), sheet=name)
-    for name, text in data.items():
-        try:
-            sheet = read_columns(text, "\t" if "\t" in text else None, name)
-        except DgcompactError as error:
-            raise DgcompactError(f"sheet {shown(name)}, {error}") from None
+        contents.took(range(1, sheets[name].text.count("\n") + 2), sheet=name)
+    for name, cells in data.items():
+        sheet = read_sheet(cells, name)
         contents.lines_read |= sheet.lines_read
         settings = runs.get(letters(name))
         if settings is None and runs and (letters(name) == "data" or len(data) == 1):
@@ -61,10 +58,12 @@ def _apply(settings: _Settings, block: Block) -> None:
         # The operator's own name for the voltage says more than the terminal of a library test.
         name = own.get("name", "")
         if not recognise(name) and recognise(f"{terminal} voltage"):
-            aliases = {name: f"{terminal} voltage", name.replace("V", "I"): f"{terminal} current"}
+            current = name.replace("V", "I").casefold()
+            aliases = {name.casefold(): f"{terminal} voltage", current: f"{terminal} current"}
             if "V" in name:
                 block.columns = [
-                    replace(c, alias=aliases.get(c.header, c.alias)) for c in block.columns
+                    replace(c, alias=aliases.get(c.header.casefold(), c.alias))
+                    for c in block.columns
                 ]
             name = f"{terminal} voltage"
         block.grounded.add(name)

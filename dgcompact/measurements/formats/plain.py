@@ -2,11 +2,13 @@
 
 import itertools
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from dgcompact.errors import DgcompactError
 from dgcompact.measurements import statements
-from dgcompact.measurements.blocks import MAX_BLOCKS, MAX_COLUMNS, Block, Contents
+from dgcompact.measurements.blocks import MAX_BLOCKS, MAX_COLUMNS, Block, Cells, Contents
 from dgcompact.measurements.cells import BLANKS, is_number, make_columns, split_line
 from dgcompact.measurements.formats.headers import (
     COMMENT,
@@ -15,6 +17,7 @@ from dgcompact.measurements.formats.headers import (
     unknown_header,
 )
 from dgcompact.measurements.formats.wide import split_curves
+from dgcompact.measurements.formats.workbook import Sheet
 from dgcompact.measurements.names import recognise
 from dgcompact.measurements.text import shown
 from dgcompact.measurements.units import length_unit, split_quantity
@@ -42,8 +45,34 @@ class _Run:
     marked: set[int] = field(default_factory=set)  # the lines whose label starts as a comment does
 
 
-def read_columns(text: str, separator: str | None = None, sheet: str = "") -> Contents:
+def read_sheet(sheet: Sheet, name: str) -> Contents:
+    """As `read_columns`. If the text ends in a table that the tail fits, the tail continues it."""
+    separator = "\t" if "\t" in sheet.text else None
+    contents = _tables(sheet.text, separator, name)
+    if sheet.tail is not None:
+        last, end = contents.blocks[-1:], sheet.text.count("\n") + 1
+        arrays = [c.data for b in last for c in b.columns if not isinstance(c.data, Cells)]
+        whole = len(arrays) == sheet.tail.shape[1] and len(arrays) == len(last[0].columns)
+        if whole and last[0].lines[-1] == end:
+            joined = np.vstack([np.column_stack(arrays), sheet.tail])
+            last[0].columns = [replace(c, data=joined[:, c.number - 1]) for c in last[0].columns]
+            last[0].lines = [*last[0].lines, *range(end + 1, end + 1 + len(sheet.tail))]
+        else:
+            contents = _tables(sheet.whole_text(), separator, name)
+    return _split(contents)
+
+
+def read_columns(text: str) -> Contents:
     """Find the tables in a text, each with its header and the biases stated above it."""
+    return _split(_tables(text, None, ""))
+
+
+def _split(contents: Contents) -> Contents:
+    contents.blocks = [c for table in contents.blocks for c in split_curves(table, contents.notes)]
+    return contents
+
+
+def _tables(text: str, separator: str | None, sheet: str) -> Contents:
     lines = text.split("\n")
     if max(map(len, lines)) > _LONGEST_LINE:
         raise DgcompactError(f"it has a line of more than {_LONGEST_LINE:,} characters.")
@@ -55,21 +84,21 @@ def read_columns(text: str, separator: str | None = None, sheet: str = "") -> Co
     _read_statements(sheet, state, contents)
     runs = _find_runs(lines, separator, contents.notes)
     has_header = any(any(run.headers) for run in runs)
-    place = "row" if sheet else "line"
+    place = f"sheet {shown(sheet)}, row" if sheet else "line"
     for run in runs:
         _settle_marked_rows(run, separator, contents.notes)
         contents.took(run.lines, sheet=sheet)
         for line in run.above:
             _read_statements(_as_statement(line, separator), state, contents)
-        label = f"sheet {shown(sheet)}, row {run.lines[0]}" if sheet else f"line {run.lines[0]}"
+        label = f"{place} {run.lines[0]}"
         if has_header and not any(run.headers):
             contents.notes.append(f"The numbers without a header at {label} were left out.")
             continue
         columns = make_columns(run.headers, run.rows, run.lines, separator, place)
         block = Block(label, columns, dict(state.stated), temperature=state.temperature)
         block.per_width = state.per_width
-        block.lines, block.place = run.lines, label.rpartition(" ")[0]
-        contents.blocks += split_curves(block, contents.notes)
+        block.lines, block.place = run.lines, place
+        contents.blocks.append(block)
     return contents
 
 

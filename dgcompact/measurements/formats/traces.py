@@ -32,14 +32,16 @@ def name_and_label(title: str) -> tuple[str, str]:
 
 def plotted_pairs(block: Block, notes: list[str]) -> list[Block]:
     """The curves of a table headed `name (label) X`, `name (label) Y`, ...; none if it is not."""
-    traces, previous = [], None
+    axes: dict[str, tuple[list[Column], list[Column]]] = {}
     for column in block.columns:
-        match = _AXIS.fullmatch(column.header)
-        if match and previous and match[2] in "Yy" and previous[0] == match[1]:
-            name, label = name_and_label(match[1])
-            x, y = replace(previous[1], header="X"), replace(column, header=name)
-            traces.append(Trace(x, y, label))
-        previous = (match[1], column) if match and match[2] in "Xx" else None
+        if match := _AXIS.fullmatch(column.header):
+            axes.setdefault(match[1], ([], []))[match[2] in "Yy"].append(column)
+    traces = [
+        Trace(replace(x, header="X"), replace(y, header=name), label)
+        for title, pairs in axes.items()
+        for name, label in [name_and_label(title)]
+        for x, y in zip(*pairs, strict=False)
+    ]
     known = any(recognise(trace.y.header) or "=" in trace.label for trace in traces)
     return joined_traces(block, traces, notes) if known else []
 
