@@ -13,6 +13,7 @@ from dgcompact.cli.main import create_app
 from dgcompact.papers.wang import taur
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film
+from dgcompact.solvers.reference_curves import stored_curves
 
 DATA = Path(__file__).parents[1] / "data"
 CARDS = """
@@ -142,9 +143,8 @@ def test_a_fin_is_solved_in_two_dimensions_and_a_top_gate_adds_charge(tmp_path):
 def test_a_ballistic_transistor_meets_the_table_and_keeps_its_format(tmp_path):
     card = "--tsi 3n --tox 0.8n --set l=10n --set phig=4.5 --set nsd=2e26 --set nfin=2"
     solved(tmp_path, f"{card} --transport ballistic --vg 0.6,0.8 --vd 0.7")
-    rows = (DATA / "reference/quantum/sym_tsi3_tox0.8_L10_300K.csv").read_text().splitlines()
-    row = next(row for row in rows if row.startswith("ballistic,0.8,0.8,0.7,"))
-    current, charge = (2e-6 * float(cell) for cell in row.split(",")[4:6])
+    (stored,) = (each for each in stored_curves("ballistic") if each.card["l"] == 10e-9)
+    current, charge = 2e-6 * stored.current[2, 8], 2e-6 * stored.qg1[2, 8]
     curves, inside = table(tmp_path / "transistor.csv"), table(tmp_path / "channel.csv")
     assert [curves["id"][1], curves["qg1"][1]] == pytest.approx([current, charge], 0.03, abs=0)
     source = (inside["vg"] == 0.8) & (inside["x"] == inside["x"].min())

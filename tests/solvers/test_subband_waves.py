@@ -1,7 +1,5 @@
 """Ballistic waves, against closed forms and another solver's tables."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -10,12 +8,13 @@ from scipy.special import expit
 from dgcompact.errors import DgcompactError
 from dgcompact.physics.constants import HBAR, M0, Q, thermal_voltage
 from dgcompact.physics.film import Film
+from dgcompact.solvers.reference_curves import solved_curves, stored_curves
 from dgcompact.solvers.subband_waves import ballistic_waves
 from dgcompact.solvers.transistor import Transistor
 from dgcompact.solvers.transports import transistor_solver
 from tests.channels import TWOFOLD, channel, natori_current, smooth_barrier
 
-TABLES = sorted((Path(__file__).parents[1] / "data/reference/quantum").glob("*.csv"))
+TABLES = stored_curves("ballistic")
 PHIT = thermal_voltage(300)
 
 
@@ -58,20 +57,15 @@ def test_a_well_between_two_barriers_is_filled():
     assert middle == pytest.approx(TWOFOLD.subband_charge(300) * np.logaddexp(0, 0.1 / PHIT), 0.06)
 
 
-@pytest.mark.parametrize("path", TABLES, ids=lambda path: path.stem)
-def test_the_ballistic_tables_are_met_to_3_percent_or_2_mv(path):
-    lines = path.read_text().splitlines()
-    card = {key: float(value) for key, value in (word.split("=") for word in lines[0][2:].split())}
-    rows = np.array([line.split(",")[1:] for line in lines if line.startswith("ball")], float)
-    film = Film(*(card[key] for key in ("tsi", "tox", "tox2", "phig", "phig2", "temp")))
-    ours = transistor_solver(Transistor(film, card["l"], card["nsd"]), "ballistic", 0, True, 0.01)
-    # One point of each table, in turn off, near threshold and on; `validate --full` takes all.
-    drain, k = ((0.7, 0), (0.05, 4), (0.7, -1))[TABLES.index(path) % 3]
-    vg, vg2, vd, current, qg1, qg2 = rows[rows[:, 2] == drain].T
-    state = ours.solve(vg[k], vd[k], vg2[k])
-    slope = np.gradient(np.log(current), vg)[k]
-    assert abs(np.log(state.current / current[k])) < max(0.03, 2e-3 * slope)
-    assert [state.qg1, state.qg2] == pytest.approx([qg1[k], qg2[k]], rel=0.03, abs=2e-12)
+@pytest.mark.parametrize("index", range(len(TABLES)), ids=[table.name for table in TABLES])
+def test_the_ballistic_tables_are_met_to_3_percent_or_2_mv(index):
+    # One point of each table: in turn off, near threshold and on. `validate --full` takes more.
+    table, (row, k) = TABLES[index], ((2, 0), (0, 4), (2, -1))[index % 3]
+    ours = solved_curves("", "ballistic", table.card, [table.vg[k]], table.vg2, [table.vd[row]])
+    slope = np.gradient(np.log(table.current[row]), table.vg)[k]
+    assert abs(np.log(ours.current.item() / table.current[row, k])) < max(0.03, 2e-3 * slope)
+    charges = [table.qg1[row, k], table.qg2[row, k]]
+    assert [ours.qg1.item(), ours.qg2.item()] == pytest.approx(charges, rel=0.03, abs=2e-12)
 
 
 def test_a_long_device_is_refused_at_once():

@@ -12,7 +12,7 @@ from dgcompact.solvers.poisson_schrodinger import FilmSolver
 from dgcompact.solvers.subband_diffusion import Diffusion
 from dgcompact.solvers.transistor import Transistor, TransistorSolver
 
-TABLES = sorted((Path(__file__).parents[1] / "data/reference/quantum").glob("*.csv"))
+TABLES = sorted((Path(__file__).parents[2] / "dgcompact/solvers/quantum_tables").glob("*.csv"))
 FIN = Film.symmetric(5e-9, 1e-9, 4.5)
 
 
