@@ -64,9 +64,10 @@ def blind_errors(fin: FinFET, seen: Sequence[float], **known: float) -> tuple[fl
         ],
         axis=1,
     )
+    vg, vd, current = (column[np.abs(current) > fin.floor] for column in (vg, vd, current))
     ratio = evaluate(device, vg, vd, temp=SIMULATOR_TEMPERATURE).id / current
     on = np.abs(current) > _ON * 2 * device["w"] * device["nfin"] / device["l"]
-    decades = np.log10(ratio[np.abs(current) > fin.floor])
+    decades = np.log10(ratio)
     return float(np.sqrt(np.mean((ratio[on] - 1) ** 2))), float(np.sqrt(np.mean(decades**2)))
 
 
