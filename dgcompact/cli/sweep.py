@@ -74,6 +74,9 @@ def sweep(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
+    wait: Annotated[
+        str, typer.Option(metavar="SECONDS", help="How long the cluster may be without a worker.")
+    ] = "30",
     timeout: Annotated[
         str, typer.Option(metavar="SECONDS", help="When to give up on one simulation.")
     ] = "300",
@@ -114,6 +117,8 @@ def sweep(
     path = find_netlist(netlist)
     if not 0 < (seconds := parse_number(timeout)) <= _LONGEST_TIMEOUT:
         raise DgcompactError(f"--timeout takes more than 0 and up to {_LONGEST_TIMEOUT:g} seconds.")
+    if (patience := parse_number(wait)) <= 0:
+        raise DgcompactError("--wait takes more than 0 seconds.")
     if scheduler is not None and jobs is not None:
         raise DgcompactError("With --scheduler, the cluster's workers set the pace: drop --jobs.")
     if show is not None and not 1 <= show <= plan.size:
@@ -139,8 +144,8 @@ def sweep(
         print(f"{name}: {meaning}", file=sys.stderr)
     identity = study.identity
     folder = output_folder(output)
-    with open_journal(folder, identity, command) as journal:
-        _simulate(study, journal, retry, seconds, jobs, scheduler)
+    with open_journal(folder, identity, command, study.uses_package_models) as journal:
+        _simulate(study, journal, retry, seconds, jobs, scheduler, patience)
         results = Results(study, journal.outcomes)
         _write(results, folder, command)
     _tell(results, folder)
@@ -153,6 +158,7 @@ def _simulate(
     timeout: float,
     jobs: int | None,
     scheduler: str | None,
+    patience: float,
 ) -> None:
     from dgcompact.sweep.workers import Task, run_locally, run_on_cluster
 
@@ -166,7 +172,7 @@ def _simulate(
     if scheduler is None:
         finished = run_locally(tasks, study.kits, timeout, jobs or len(os.sched_getaffinity(0)))
     else:
-        finished = run_on_cluster(tasks, study.kits, timeout, scheduler)
+        finished = run_on_cluster(tasks, study.kits, timeout, scheduler, patience)
     try:
         with contextlib.closing(finished):
             for number, outcome in progress(finished, "Simulating", len(runs)):

@@ -77,6 +77,8 @@ def faults(survey: Survey) -> Iterator[Fault]:
         doubts: Iterable[str] = ()
         if line.module:
             errors, doubts = _card_errors(line), _card_doubts(line, survey)
+        elif line.keyword[0] == "m" and line in survey.card_of:
+            errors = [f"the name of a compiled device starts with n: write n{line.keyword}."]
         elif line.keyword[0] == "n":
             errors, doubts = _device_errors(line, survey), _out_of_range(line, survey)
         elif line.keyword[0] == "x" and (line in live or multipliers.holds_ours(line)):

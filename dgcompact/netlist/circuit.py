@@ -12,6 +12,7 @@ from dgcompact.netlist.statements import Statement
 MOST_INSTANCES = 100_000
 _MOST_EXPANDED = 100_000_000  # characters, with each line counted as at least 100
 _TOO_MANY = f"a sweep takes {MOST_INSTANCES:,} elements at most."
+_MOST_NAMESAKES = 50
 _DEEPEST = 50  # subcircuits within subcircuits
 
 
@@ -39,7 +40,14 @@ class Scope:
     def add(self, line: Line) -> None:
         self.lines.append(line)
         if line.keyword in (".model", ".subckt"):
-            self.definitions.setdefault((line.keyword, line.defines), []).append(line)
+            known = self.definitions.setdefault((line.keyword, line.defines), [])
+            # A library that is included again repeats its definitions.
+            if not known or known[0].conditional or known[0].statement.rest != line.statement.rest:
+                known.append(line)
+            if len(known) > _MOST_NAMESAKES:
+                raise line.statement.error(
+                    f"a name may have {_MOST_NAMESAKES} definitions at most."
+                )
             self.binned.add(line.defines.rpartition(".")[0])
         elif line.keyword == ".func" or (line.is_param and len(line.words) > 1):
             self.functions.add(line.statement.rest.partition("(")[0].strip().lower())

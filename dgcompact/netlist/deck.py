@@ -175,7 +175,7 @@ class _Reader:
     def _follow(
         self, call: Statement, within: tuple[tuple[Path, str | None], ...]
     ) -> Iterator[Statement]:
-        words = [os.path.expandvars(word) for word in call.file_names]
+        words = call.file_names
         if not words:
             raise call.error(f"{call.keyword} needs a file name.")
         section = words.pop().lower() if call.keyword == ".lib" and len(words) > 1 else None

@@ -17,8 +17,8 @@ _PYTHON_SIGNS = {"^": "**", "{": "(", "}": ")"} | {sign: sign for sign in ("**",
 _OPERATORS = ("+", "-", "*", "/", "**")
 IDENTIFIER = re.compile(r"(?<![\w.])[a-z_]\w*", re.IGNORECASE)
 _PROBE = re.compile(r"\b(?:v\w{0,2}|i)\([^()]*\)")  # its words are nodes
-_FORTRAN_EXPONENT = re.compile(r"[\d.]++d[-+]?\d", re.IGNORECASE)
-_EMPTY_EXPONENT = re.compile(r"[\d.]++e[-+](?!\d)", re.IGNORECASE)
+_FORTRAN_EXPONENT = re.compile(r"[-+]?[\d.]++d[-+]?\d", re.IGNORECASE)
+_EMPTY_EXPONENT = re.compile(r"[-+]?[\d.]++e(?:[-+](?!\d)|[tgkmuµnpfa])", re.IGNORECASE)
 _MU = "\N{GREEK SMALL LETTER MU}"
 _OPERATIONS: dict[type, Callable[..., float]] = {
     ast.Add: operator.add,
@@ -65,8 +65,10 @@ def names_in(text: str) -> set[str]:
 
 def misread_number(text: str) -> str:
     """How ngspice misreads a number that stands alone, and the remedy; or nothing."""
-    if _FORTRAN_EXPONENT.match(text.lstrip("+-")):
+    if _FORTRAN_EXPONENT.match(text):
         return f"ngspice knows no exponent `d` in {text[:60]}. Write `e`."
+    if _EMPTY_EXPONENT.match(text):
+        return f"ngspice takes the `e` of {text[:60]} for an exponent. Remove it."
     if _MU in text.lower():
         return f"ngspice ignores the Greek letter in {text[:60]}. Write `u`."
     return ""
@@ -100,9 +102,9 @@ def misread_expression(text: str) -> str:
 def _misread_in_expression(number: re.Match[str]) -> str:
     if (number["suffix"] or "").lower() == "mil":
         return f"in an expression ngspice takes {number[0][:60]} for milli. Multiply by 25.4u."
-    if _EMPTY_EXPONENT.match(number.string, number.start()):
-        return f"ngspice takes the sign after {number[0][:60]} for an exponent's. Drop the `e`."
-    return misread_number(number[0])
+    # What follows tells `2e-x` from `2e*x`.
+    following = number.string[number.end() : number.end() + 1]
+    return misread_number(number[0] + (following if following in ("+", "-") else ""))
 
 
 def _as_python(text: str) -> str:

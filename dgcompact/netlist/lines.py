@@ -103,6 +103,8 @@ class Line:
         if _NUMBER_FIRST.match(plain):
             reason = f"ngspice cannot read {text[:60]} past its first number. A formula needs {{}}."
             return reason if literal(plain) is None else misread_number(plain)
+        if text.startswith('"'):
+            return f"ngspice works out nothing between double quotes. {braces}"
         if (formula := FORMULA.search(text)) and formula[0] != text[:end]:
             return f"ngspice works out only {formula[0][:60]}. Put all of the value in one {{}}."
         return misread_expression(text)

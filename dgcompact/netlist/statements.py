@@ -1,6 +1,7 @@
 """SPICE text as statements: decoded, comments dropped and continued lines joined."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from dgcompact.errors import DgcompactError
 
+ANALYSES = ("op", "dc", "ac", "tran", "noise", "tf", "pz", "sens", "disto", "sp")
 CARD_FORMAT = 1
 FORMAT_COMMENT = "* dgcompact card format "
 
@@ -117,6 +119,8 @@ def split_statements(text: str, file: Path, titled: bool = False) -> Iterator[St
         if not line or line[0] in "*#;":
             after_semicolon |= line[:1] == ";"
             continue
+        if "$" in line and line[:4].lower() in (".inc", ".lib"):
+            line = os.path.expandvars(line)
         code, misread = (line, "") if is_command else _code(line)
         if not code:
             continue

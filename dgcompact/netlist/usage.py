@@ -107,7 +107,9 @@ class Survey:
         for line, scope in self.scopes.items():
             if line.module:
                 first = scope.definitions[".model", line.defines][0]
-                self.cards[line] = first_cards.setdefault(first, [])
+                devices = first_cards.setdefault(first, [])
+                if line in scope.definitions[".model", line.defines]:  # not a mere repetition
+                    self.cards[line] = devices
         for line, scope in self.scopes.items():
             if (link := scope.link(line)) and link.definition in first_cards:
                 first_cards[link.definition].append(line)

@@ -1,21 +1,17 @@
 """The behavioural library, and netlists rewritten to use it in place of the compiled module."""
 
-import re
 from collections.abc import Mapping
 from functools import cache
+from pathlib import Path
 
 from dgcompact.codegen.behavioural import assignments, defaults, subcircuit, wrap
 from dgcompact.model.modules import program
 from dgcompact.netlist.cards import Card, check_name, read_cards
+from dgcompact.netlist.statements import split_statements
 from dgcompact.resources import shipped
 
 MODULE = "dgsym"  # dgasym prints too, but its long core does not converge in circuits
 LIBRARY = f"{MODULE}.lib"
-
-_CARDS = re.compile(r"^\.include cards\.lib$", re.MULTILINE)
-_LOADING = re.compile(r"^pre_osdi .*\n", re.MULTILINE)
-_DEVICE = re.compile(r"^n\w*(?: \S+){4} \w", re.MULTILINE)
-_CONTROL = re.compile(r"(^\.control$.*?^\.endc$)", re.MULTILINE | re.DOTALL)
 
 
 def card_subcircuit(name: str, parameters: Mapping[str, float]) -> str:
@@ -48,9 +44,15 @@ def without_osdi(testbench: str, folder: str = "") -> str:
 
     `folder` holds the library, and ends in a slash.
     """
-    parts = _CONTROL.split(_LOADING.sub("", testbench))
-    parts[::2] = [_DEVICE.sub(r"x\g<0>", part) for part in parts[::2]]
-    return _CARDS.sub(f".include {folder}{LIBRARY}", "".join(parts))
+    lines = testbench.splitlines(keepends=True)
+    for each in split_statements(testbench, Path("testbench"), titled=True):
+        if each.keyword == "pre_osdi":
+            lines[each.line - 1] = ""
+        elif (each.keyword, each.rest) == (".include", "cards.lib"):
+            lines[each.line - 1] = f".include {folder}{LIBRARY}\n"
+        elif each.keyword.startswith("n") and not each.is_command:
+            lines[each.line - 1] = f"x{lines[each.line - 1].lstrip()}"
+    return "".join(lines)
 
 
 def testbenches() -> dict[str, str]:

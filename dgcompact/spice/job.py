@@ -7,12 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dgcompact.errors import DgcompactError
+from dgcompact.netlist.statements import ANALYSES, split_statements
 
-_ANALYSIS_CARD = re.compile(
-    r"^[ \t]*\.(?:op|dc|ac|tran|noise|tf|pz|sens|disto|sp)\b", re.IGNORECASE | re.MULTILINE
-)
-_CONTROL_BLOCK = re.compile(r"^[ \t]*\.control\b", re.IGNORECASE | re.MULTILINE)
-_LOAD = re.compile(r"""^[ \t]*pre_osdi[ \t]+['"]?(.*?)['"]?[ \t]*$""", re.IGNORECASE | re.MULTILINE)
 _QUIT = re.compile(r"\s*(?:quit|exit)(?:\s+0)?\s*", re.IGNORECASE)
 # ngspice's command language acts on these even between quotes.
 _UNQUOTABLE = re.compile(r"""['"`$!;\\{}\n\r]""")
@@ -48,15 +44,21 @@ def prepare(
     """Check the request. With no commands, the netlist's own analyses are run."""
     text = str(netlist).removeprefix("\ufeff").replace("\r\n", "\n")
     place = Path(folder or ".").resolve()
-    # The ngspice program crashes on quitting if a netlist that it sourced loaded a model.
-    osdi = [*osdi, *(place / file for file in _LOAD.findall(text))]
-    title, *body = _LOAD.sub("*", text).split("\n")
-    # Quitting would discard the results before they are read.
-    lines = [title.strip() or "*", *("*" if _QUIT.fullmatch(line) else line for line in body)]
-    if not any(line.strip().lower() == ".end" for line in lines):
+    statements = list(split_statements(text, Path("netlist"), titled=True))
+    title, *body = text.split("\n")
+    lines = [title.strip() or "*", *body]
+    for each in statements:
+        # The ngspice program crashes on quitting if a netlist that it sourced loaded a model.
+        if each.keyword == "pre_osdi":
+            osdi = [*osdi, place / each.rest.strip("'\"")]
+        # Quitting would discard the results before they are read.
+        if each.keyword == "pre_osdi" or _QUIT.fullmatch(f"{each.keyword} {each.rest}"):
+            lines[each.line - 1 : each.last_line] = ["*"] * (1 + each.last_line - each.line)
+    keywords = {each.keyword for each in statements}
+    if ".end" not in keywords:
         lines.append(".end")
     steps = [line.strip() for command in commands for line in command.split("\n")]
-    if not steps and _ANALYSIS_CARD.search(text) and not _CONTROL_BLOCK.search(text):
+    if not steps and ".control" not in keywords and keywords & {f".{a}" for a in ANALYSES}:
         steps = ["run"]
     models = tuple(dict.fromkeys(Path(model).resolve() for model in osdi))
     for model in models:

@@ -15,6 +15,8 @@ from PySpice.Spice.Netlist import Circuit
 
 from dgcompact.arrays import Array
 from dgcompact.device import ROOM_TEMPERATURE, Device
+from dgcompact.netlist.lines import parse
+from dgcompact.netlist.statements import split_statements
 from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.spice import placement
 from dgcompact.spice.ngspice import simulate
@@ -23,7 +25,6 @@ from dgcompact.spice.waveforms import delay
 
 Placer = Callable[[Any, str, Device, object, object, object, object], None]
 
-_DERIVED = re.compile(r"^\s*(?:let|meas \w+) (\w+)", re.MULTILINE)
 _PRINTED = re.compile(r"^(\w+)\s*=\s*([-+]?\d[\d.]*e[-+]\d+)", re.MULTILINE)
 # The defaults would accept any current under a picoampere, and shunt junctions by 1e-12 S.
 _EXACT = ".options reltol=1e-7 abstol=1e-24 gmin=1e-30"
@@ -46,7 +47,12 @@ def run_netlist(folder: Path, name: str) -> Run:
     result = simulate(text, folder=folder)
     figures = {key: float(value) for key, value in _PRINTED.findall(result.output)}
     # A raw file writes a derived current `x` as i(x), which reads back as a source's branch.
-    names = {f"{vector}#branch": vector for vector in _DERIVED.findall(text)}
+    derived = (
+        parse(each).words[2:3] if each.keyword == "meas" else list(parse(each).settings)[:1]
+        for each in split_statements(text, folder, titled=True)
+        if each.keyword in ("let", "meas")
+    )
+    names = {f"{vector}#branch": vector for found in derived for vector in found}
     analyses = (
         Analysis(each.name, ((names.get(k, k), each.quantities[k], v) for k, v in each.items()))
         for each in result.analyses

@@ -9,6 +9,7 @@ import fcntl
 import json
 import os
 from collections.abc import Iterator, Mapping
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -35,7 +36,9 @@ class Journal:
 
 
 @contextlib.contextmanager
-def open_journal(folder: Path, identity: Mapping[str, str], command: str) -> Iterator[Journal]:
+def open_journal(
+    folder: Path, identity: Mapping[str, str], command: str, package_models: bool = False
+) -> Iterator[Journal]:
     """Begin or resume the sweep of this identity, and keep any other out of the folder."""
     path = folder / JOURNAL
     present = [folder / name for name in OUTPUTS if (folder / name).exists()]
@@ -50,6 +53,9 @@ def open_journal(folder: Path, identity: Mapping[str, str], command: str) -> Ite
         content = stream.read()
         header, outcomes = _read(content, path)
         differences = [key for key in identity if header and header.get(key) != identity[key]]
+        # The first release put its own Verilog-A into that digest, which no later one can repeat.
+        if package_models and "release" not in header:
+            differences = [key for key in differences if key != "model"]
         if differences and any(outcome.values for outcome in outcomes.values()):
             raise DgcompactError(
                 f"{folder} holds the results of a sweep with another {' and '.join(differences)}:"
@@ -60,7 +66,8 @@ def open_journal(folder: Path, identity: Mapping[str, str], command: str) -> Ite
             outcomes = {}
             for file in present if header else ():
                 file.unlink()
-            _append(stream, {"kind": _KIND, "format": FORMAT, "command": command, **identity})
+            heading = {"kind": _KIND, "format": FORMAT, "release": version("dgcompact")}
+            _append(stream, {**heading, "command": command, **identity})
         elif not content.endswith(b"\n"):
             stream.write(b"\n")
         yield Journal(stream, outcomes)

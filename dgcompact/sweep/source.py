@@ -7,10 +7,9 @@ from pathlib import Path
 from dgcompact.errors import DgcompactError
 from dgcompact.netlist.deck import LOADING, Deck, locate
 from dgcompact.netlist.lines import FORMULA
-from dgcompact.netlist.statements import Statement
+from dgcompact.netlist.statements import ANALYSES, Statement
 from dgcompact.resources import shipped
 
-_ANALYSES = ("op", "dc", "ac", "tran", "noise", "tf", "pz", "sens", "disto", "sp")
 _DRAWING = ("plot", "asciiplot", "hardcopy", "gnuplot")
 _WRITING = ("write", "wrdata", "wrs2p")
 _DATA_FILE = re.compile(
@@ -89,8 +88,8 @@ def _complete(source: Source, path: Path) -> None:
     """Run the dot analyses as `ngspice -b` would, and refuse a netlist that tells nothing."""
     cards = {line.keyword[1:] for line in source.circuit if line.keyword.startswith(".")}
     commands = {command.keyword for command in source.control}
-    simulates = bool(commands & {"run", "source", *_ANALYSES})
-    if not simulates and not cards & {*_ANALYSES}:
+    simulates = bool(commands & {"run", "source", *ANALYSES})
+    if not simulates and not cards & {*ANALYSES}:
         raise DgcompactError(f"{path} runs no analysis. Add one, such as .op, .dc or .tran.")
     tells = {"meas", "measure", "print", "echo", "source", "op", "tf"}
     if not (commands | cards - {"print"}) & tells:
@@ -98,7 +97,7 @@ def _complete(source: Source, path: Path) -> None:
             f"{path} gives no number to collect. Add a .meas line, or `meas` or `print` in "
             "a .control block."
         )
-    if "run" not in commands and (not simulates or (source.measures and cards & {*_ANALYSES})):
+    if "run" not in commands and (not simulates or (source.measures and cards & {*ANALYSES})):
         source.control = [line for line in source.control if line.keyword not in ("quit", "exit")]
         if source.measures:
             _run_one_by_one(source)
@@ -109,7 +108,7 @@ def _complete(source: Source, path: Path) -> None:
 def _run_one_by_one(source: Source) -> None:
     """After `run`, ngspice would work out only the `.meas` cards of the last analysis."""
     source.circuit = [line for line in source.circuit if line.keyword != ".op"]
-    cards = [line for line in source.circuit if line.keyword in [f".{a}" for a in _ANALYSES]]
+    cards = [line for line in source.circuit if line.keyword in [f".{a}" for a in ANALYSES]]
     if len(cards) <= 1:
         source.control.append(replace(source.circuit[0], keyword="run", rest=""))
         return

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from dgcompact.codegen.veriloga import veriloga
 from dgcompact.errors import DgcompactError
 from dgcompact.netlist.checks import require_sound
 from dgcompact.netlist.circuit import Circuit, Instance, refuse_too_many
@@ -99,9 +98,16 @@ class Study:
             for (name, each), target in deck.targets.items()
         }
 
+    @property
+    def uses_package_models(self) -> bool:
+        return any(_models(deck)[1] for deck in self._decks.values())
+
     @cached_property
     def identity(self) -> dict[str, str]:
-        """Digests of all that decides a result. Comments, paths and the workers do not."""
+        """Digests of all that decides a result. Comments, paths and the workers do not.
+
+        Nor does the release: the package's modules count by name, as a card keeps its numbers.
+        """
         plan, decks = self.plan, self._decks.values()
         changes = [plan.fixed, *plan.axes, *(corner.changes for corner in plan.corners)]
         parts = {
@@ -118,10 +124,7 @@ class Study:
                 ]
                 for source in (deck.source for deck in decks)
             ],
-            "model": [
-                [_digest(content) for content in own] + [veriloga(module) for module in ours]
-                for own, ours in map(_models, decks)
-            ],
+            "model": [[*map(_digest, own), *ours] for own, ours in map(_models, decks)],
         }
         return {name: _digest(json.dumps(part).encode()) for name, part in parts.items()}
 

@@ -21,17 +21,6 @@ CORNERS = """.param base=5n
 """
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(text, name="cards.lib"):
-        path = tmp_path / name
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(text)
-        return path
-
-    return write
-
-
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_a_handwritten_library_is_read_however_it_was_saved(tmp_path, encoding, newline):

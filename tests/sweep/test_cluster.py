@@ -1,7 +1,10 @@
 """`--scheduler`, on a real Dask cluster of two worker processes on the loopback interface."""
 
+import contextlib
 import shutil
+import signal
 import socket
+import subprocess
 import sys
 
 import pytest
@@ -9,10 +12,20 @@ from distributed import Client, LocalCluster
 
 from dgcompact.errors import DgcompactError
 from dgcompact.sweep import workers
+from dgcompact.sweep.journal import Journal
 from dgcompact.sweep.plan import read_plan
 from dgcompact.sweep.study import Study
 
 LOOPBACK = "127.0.0.1"
+WORKER = """
+import asyncio, sys, distributed, dgcompact.sweep.workers
+address, host = sys.argv[1:]
+async def serve():
+    options = {"host": host, "nthreads": 1, "dashboard_address": f"{host}:0"}
+    async with distributed.Worker(address, **options) as worker:
+        await worker.finished()
+asyncio.run(serve())
+"""
 
 
 def start_cluster(count):
@@ -77,6 +90,54 @@ def test_a_cluster_without_workers_is_reported(monkeypatch):
     monkeypatch.setattr(workers, "_WORKER_SECONDS", 0.2)
     with start_cluster(0) as cluster, pytest.raises(DgcompactError, match="has no worker"):
         list(workers.run_on_cluster([], {}, 60, cluster.scheduler_address))
+
+
+@pytest.fixture
+def lone_worker(tmp_path):
+    """Starts a scheduler with one worker process, which nothing restarts, of this Dask version."""
+    with contextlib.ExitStack() as stack:
+
+        def start(version=None):
+            if version:  # the worker finds this record before that of the installed package
+                record = tmp_path / f"distributed-{version}.dist-info"
+                record.mkdir()
+                (record / "METADATA").write_text(f"Name: distributed\nVersion: {version}\n")
+            address = stack.enter_context(start_cluster(0)).scheduler_address
+            words = [sys.executable, "-c", WORKER, address, LOOPBACK]
+            worker = stack.enter_context(subprocess.Popen(words, cwd=tmp_path))
+            stack.callback(worker.kill)
+            with Client(address, set_as_default=False) as client:
+                client.wait_for_workers(1, timeout=120)
+            return address, worker
+
+        yield start
+
+
+@pytest.mark.parametrize("end", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"])
+def test_the_loss_of_the_last_worker_is_reported_and_the_sweep_resumes(
+    lone_worker, divider, command, rows, monkeypatch, end
+):
+    address, worker = lone_worker()
+    record = Journal.record
+
+    def record_and_end_the_worker(journal, *run):
+        record(journal, *run)
+        worker.send_signal(end)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Journal, "record", record_and_end_the_worker)
+        patch.setattr(workers, "_CONNECT_SECONDS", 3)
+        result = command(divider, f"--vary supply=1:8:1 --scheduler {address} --wait 5")
+    assert result.exit_code == 1
+    assert "has no worker left" in result.stderr
+    assert "Resuming" in command(divider, "--vary supply=1:8:1").stderr
+    assert [float(row["v(out)"]) for row in rows()] == [volts / 2 for volts in range(1, 9)]
+
+
+def test_a_worker_of_another_dask_version_is_reported(lone_worker, divider, command):
+    result = command(divider, f"--scheduler {lone_worker('2024.1.0')[0]}")
+    assert result.exit_code == 1
+    assert "has Dask version 2024.1.0" in result.stderr
 
 
 def test_an_unreachable_scheduler_is_reported(divider, command, monkeypatch):

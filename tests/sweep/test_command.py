@@ -138,7 +138,7 @@ def test_a_stopped_sweep_resumes_without_redoing_or_losing_a_result(
 
 
 def test_a_journal_of_format_1_resumes_and_its_torn_line_is_redone(command, rows, tmp_path):
-    folder = shutil.copytree(SAMPLE, tmp_path / "out")
+    folder = shutil.copytree(SAMPLE, tmp_path / "out", ignore=shutil.ignore_patterns("fin"))
     before = (folder / "journal.jsonl").read_bytes()
     assert "Resuming: 2 of 4" in command(folder / "divider.cir", SAMPLE_FLAGS).stderr
     assert (folder / "journal.jsonl").read_bytes().startswith(before)
@@ -147,6 +147,13 @@ def test_a_journal_of_format_1_resumes_and_its_torn_line_is_redone(command, rows
         expected = float(row["supply"]) / (1 + float(row["r1.value_random"]))
         assert float(row["v(out)"]) == pytest.approx(expected, rel=1e-10)
     assert "Resuming: 4 of 4" in command(folder / "divider.cir", SAMPLE_FLAGS).stderr
+
+
+def test_a_journal_that_the_first_release_wrote_with_its_modules_resumes(command, rows, tmp_path):
+    folder = shutil.copytree(SAMPLE / "fin", tmp_path / "out")
+    assert "Resuming: 2 of 3" in command(folder / "fin.cir", "--vary l=20n,30n,40n").stderr
+    first_release = [-1.02336729192e-4, -5.85800074842e-5, -4.04553324417e-5]
+    assert [float(row["i(vd)"]) for row in rows()] == pytest.approx(first_release, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -162,7 +169,7 @@ def test_a_journal_of_format_1_resumes_and_its_torn_line_is_redone(command, rows
 def test_another_sweep_leaves_the_folder_as_it_is(
     command, tmp_path, file, old, new, flags, message
 ):
-    folder = shutil.copytree(SAMPLE, tmp_path / "out")
+    folder = shutil.copytree(SAMPLE, tmp_path / "out", ignore=shutil.ignore_patterns("fin"))
     (folder / file).write_text((folder / file).read_text().replace(old, new))
     before = contents(folder)
     result = command(folder / "divider.cir", f"{SAMPLE_FLAGS} {flags}")
