@@ -9,10 +9,9 @@ from dgcompact.measurements.names import letters
 from dgcompact.measurements.statements import is_geometry
 from dgcompact.measurements.text import shown
 
-_LABEL = re.compile(
-    r"(?:device|dev|dut|transistor|fet|sample|die|chip|site|wafer|lot|structure)"
-    r"(?:id|name|no|nr|num|number|label|[xy])?"
-)
+_WORD = "(?:device|dev|dut|transistor|fet|sample|die|chip|site|wafer|lot|structure)"
+_LABEL = re.compile(rf"{_WORD}(?:id|name|no|nr|num|number|label|[xy])?")
+_NUMBERED = re.compile(rf"{_WORD}[\W_]{{0,2}}\d+")
 _FIGURE = re.compile(r"vth?(?:lin|sat|0)?|ss|swing|dibl|ion|ioff|idsat|idlin|onoff|ionioff|gmmax")
 _FEWEST_FIGURES = 2
 _FEWEST_SWEPT = 3  # rows of one device
@@ -38,8 +37,11 @@ def several_devices(block: Block, rows_each: float = np.inf) -> str:
     return ""
 
 
-def one_device_a_row(block: Block) -> str:
-    """The evidence that a table which is no sweep sums up many devices; or else ''."""
+def many_devices(block: Block) -> str:
+    """The evidence that an unreadable table has a device in each row or column; or else ''."""
+    numbers = {m[0] for c in block.columns if (m := _NUMBERED.search(c.header[:100].casefold()))}
+    if len(numbers) > 1:
+        return f"its headers name {len(numbers)} of them"
     figures = [c.header for c in block.columns if _FIGURE.fullmatch(letters(_stem(c)))]
     if len(figures) >= _FEWEST_FIGURES and block.rows > 1:
         return f"it has figures such as {shown(figures[0])} and {shown(figures[1])} in each row"

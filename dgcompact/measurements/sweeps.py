@@ -4,7 +4,7 @@ import numpy as np
 
 from dgcompact.arrays import Array
 from dgcompact.measurements.blocks import Block
-from dgcompact.measurements.devices import one_device_a_row
+from dgcompact.measurements.devices import many_devices
 from dgcompact.measurements.formats.wide import UNNAMED
 from dgcompact.measurements.names import is_bipolar, is_time, kind_by_look
 from dgcompact.measurements.naming import NamedBlock, describe
@@ -30,10 +30,10 @@ def listing(block: Block) -> str:
 def sweep_fault(block: Block, named: NamedBlock) -> str:
     """Why this block is not a MOSFET sweep; '' if it is one."""
     fault = _fault(block, named)
-    if fault and (evidence := one_device_a_row(block)):
+    if fault and (evidence := many_devices(block)):
         return (
-            f"this is a table of many devices, not a sweep: {evidence}. Give the measured curves "
-            f"of one device. If it does hold a sweep, name its columns with --column NAME=HEADER. "
+            f"this is a table of many devices: {evidence}. Give the curves of one device, or "
+            "choose its columns with --column NAME=HEADER. "
             f"{listing(block)}"
         )
     return fault
@@ -56,10 +56,16 @@ def _fault(block: Block, named: NamedBlock) -> str:
         example = UNNAMED if UNNAMED in headers else "2"
         unknown = [] if names & {"vg", "vd"} else [("swept voltage", "vg=1")]
         unknown += [] if responses else [("current or capacitance", f"id={example}")]
+        several = (
+            " If they are curves of one device, list them, as in --column id=2-4 --bias "
+            "vd=0.05,0.5,1; of many devices, choose one."
+        )
         return (
             f"no column is known to be the {' or the '.join(what for what, _ in unknown)}. "
             "Name it with --column NAME=HEADER, by header or number, as in "
             f"{' '.join(f'--column {flag}' for _, flag in unknown)}. {listing(block)}"
+            + several
+            * (not responses and len(headers) > 2)
         )
     currents = [column for column in named.unplaced if kind_by_look(column.header) == "i"]
     if currents and responses <= {"ig", "ig2"} and not named.used & responses:

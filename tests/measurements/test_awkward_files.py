@@ -121,10 +121,11 @@ def test_a_double_sweep_jitter_or_disorder_is_one_curve(read, gates):
     [
         ("Vd=1\nVg Id\n" + STACKED, "2 curves are at the same biases"),
         ("Die,Vg,Vd,Id\nA,0,1,1n\nA,1,1,1u\nB,0,1,2n\nB,1,1,2u\n", "several devices"),
+        ("Vg,Vd,Id,,\n0,1,1n,,4\n1,1,1u,,5\n", "Not read: column 5."),
         (viva("/M0/D (vds=1,L={})"), "differ in L"),
     ],
 )
-def test_what_may_be_several_devices_is_named(read, text, told):
+def test_what_may_be_another_device_is_named(read, text, told):
     assert any(told in note for note in read(text).notes)
 
 
@@ -184,6 +185,7 @@ def zipped(name):
         ("v ATLAS\nf 5 1 2\n", {}, "ATLAS.*not read.*outfile="),
         ("Die,Vth (V),SS,Ion\n1,.3,65,1m\n2,.31,66,1m\n", {}, "many devices"),
         ("DUT,Vg,Vd,Id\nA,1,1,1m\nB,1,1,2m\nC,1,1,3m\n", {}, "many devices"),
+        ("Vg,Id_dev1,Id_dev2\n0,1n,2n\n1,1u,2u\n", {}, "many devices: its headers name 2"),
         (zipped("a.csv"), {}, "Unpack it"),
         (VCSV.format("a", "b").replace("Re, Re", "Re, Complex") + PAIRS, {}, "complex"),
         ("Vg Id\n" + STACKED, {}, "one for each of its 2 curves"),

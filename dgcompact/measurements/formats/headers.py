@@ -51,6 +51,9 @@ def known_header(above: list[str], width: int, separator: str) -> list[str]:
     near = [header_cells(line, width, separator) for line in above[-_REACH:]]
     for index in reversed(range(len(near))):
         cells = near[index]
+        spans = above[index - len(near)].count(separator) >= width - 1
+        if separator != BLANKS and spans and sum(map(bool, map(recognise, cells))) > 1:
+            cells = cells + [""] * (width - len(cells))  # the last columns have no name
         fits = len(cells) == width or (len(cells) > width and separator != BLANKS)
         if not fits or any(map(is_number, cells)) or _is_unit_row(cells) or "=" in cells:
             continue

@@ -200,7 +200,8 @@ def _run_of(
         return _Run(above, last.headers)
     if numbers < 2 or not (unknown or (leads and 2 * numbers > len(filled))):
         return None
-    if not unknown and above and any(map(recognise, header_cells(above[-1], width, separator))):
+    names = header_cells(above[-1], width, separator) if above and not unknown else []
+    if len(names) != width and any(map(recognise, names)):
         notes.append(f"The header {shown(above[-1])} does not fit rows of {width} values.")
     return _Run(above, unknown or [""] * width)
 
