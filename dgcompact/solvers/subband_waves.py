@@ -13,6 +13,7 @@ from scipy.special import expit
 
 from dgcompact.arrays import Array
 from dgcompact.physics.constants import HBAR, KB, M0, Q, thermal_voltage
+from dgcompact.solvers.subband_diffusion import log_filling
 from dgcompact.solvers.transport import Channel, Flow
 
 _STEP = 0.2e-9  # m
@@ -29,7 +30,8 @@ def ballistic_waves(channel: Channel) -> Flow:
     length = channel.x[-1] - channel.x[0]
     x, step = np.linspace(channel.x[0], channel.x[-1], round(length / _STEP) + 1, retstep=True)
     subband, mass, line_charge = _families(channel)
-    edges = np.array([np.interp(x, channel.x, edge) for edge in channel.edges])[subband]
+    levelled, dip_filling = _without_dips(channel)
+    edges = np.array([np.interp(x, channel.x, edge) for edge in levelled])[subband]
     hopping = HBAR**2 / (2 * mass * M0 * Q * step**2)
     phit = thermal_voltage(channel.temp)
     count = _FEWEST_ENERGIES + round(_ENERGIES_PER_METRE * length)
@@ -54,7 +56,22 @@ def ballistic_waves(channel: Channel) -> Flow:
     charges = np.zeros((len(channel.edges), len(x)))
     np.add.at(charges, subband, density.T / (math.pi * step * hopping[:, None]))
     on_mesh = [np.exp(np.interp(channel.x, x, np.log(row + _TINY))) for row in charges]
-    return Flow(np.array(on_mesh), current)
+    return Flow(np.array(on_mesh) * dip_filling, current)
+
+
+def _without_dips(channel: Channel) -> tuple[Array, Array]:
+    """The subbands with the shallow dips in source and drain levelled, and the factor by which
+    the dips raise a Fermi gas's charge. Their barely bound states would escape any grid."""
+    edges, fermi = channel.edges.copy(), np.zeros(len(channel.x))
+    undoped = np.flatnonzero(channel.doped == 0)
+    for end in np.s_[: undoped[0] + 1], np.s_[: undoped[-1] : -1]:
+        edges[:, end] = np.maximum.accumulate(edges[:, end], axis=1)
+    fermi[undoped[-1] :] = -channel.vd
+    true, levelled = (
+        log_filling((fermi - each) / thermal_voltage(channel.temp))
+        for each in (channel.edges, edges)
+    )
+    return edges, np.exp(true - levelled)
 
 
 def _families(channel: Channel) -> tuple[np.ndarray, Array, Array]:
