@@ -10,7 +10,7 @@ from typing import Any
 from dgcompact.codegen.numpy_model import NumpyModel
 from dgcompact.errors import DgcompactError
 from dgcompact.model.modules import program
-from dgcompact.model.parameter import Parameter
+from dgcompact.symbolic.parameter import Parameter
 from dgcompact.numbers import parse_number
 from dgcompact.physics.film import Film
 
@@ -102,7 +102,7 @@ class Device:
             tox2=float(setup[f"t_ox{second}"]),
             phig=self["phig"] + shift,
             phig2=self[f"phig{second}"] + shift,
-            temp=float(setup["temp"]),
+            temp=float(setup["kelvin"]),
             polarity=int(self["polarity"]),
             surface=int(self["surface"]),
             epsrox=self["epsrox"],

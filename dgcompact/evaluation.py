@@ -4,13 +4,12 @@ import warnings
 from functools import cached_property
 
 import numpy as np
-import sympy as sp
 from numpy.typing import ArrayLike
 
 from dgcompact.arrays import Array
 from dgcompact.device import ROOM_TEMPERATURE, Device
 from dgcompact.errors import DgcompactError
-from dgcompact.model.program import Expr
+from dgcompact.symbolic.expressions import Expr
 
 _HEAT_STEPS, _HEAT_TOLERANCE = 50, 1e-9  # K
 
@@ -52,8 +51,7 @@ class Evaluation:
 
     def _on_terminals(self, branches: dict[tuple[str, str], Expr], gradients: bool) -> Array:
         """Sum branch quantities into the terminals: [terminal, (voltage,) point...]."""
-        sign = sp.Symbol("polarity")
-        variables = {nodes: str(expr / sign) for nodes, expr in branches.items()}
+        variables = {nodes: expr.name for nodes, expr in branches.items()}
         values = self._model.run(self._inputs, list(variables.values()), gradients)
         place = self.terminals.index
         size = len(self.terminals)

@@ -1,4 +1,4 @@
-"""Fits the free energy of `model.asym_quantum_film` to the solver, for every film.
+"""Fits the free energy of `model.cores.asymmetric.quantum_film` to the solver, for every film.
 
 Each coefficient is a Chebyshev series in ln tsi and ln T. The errors are those that a user would
 see, in the charge and the gate capacitance, under thin and thick oxides.
@@ -6,7 +6,6 @@ see, in the charge and the gate capacitance, under thin and thick oxides.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,8 @@ from dgcompact.calibration.asymmetric_samples import (
     sample_film,
 )
 from dgcompact.model import series
-from dgcompact.model.asym_quantum_film import COEFFICIENTS, Energy, constants, energy, shape
+from dgcompact.model.cores.asymmetric.quantum_film import COEFFICIENTS, Energy, Fitted, constants, energy, shape
+from dgcompact.symbolic.scope import Direct
 from dgcompact.physics.bands import VALLEYS
 from dgcompact.physics.film import Film
 
@@ -61,18 +61,18 @@ _NUDGE = 1e-6  # of a coefficient, for its derivative
 _PROBE = 0.1  # share of a step at which its curvature is measured
 _DIGITS = 6
 
-ON_ARRAYS: Any = SimpleNamespace(let=lambda name, value, comment="": value, sqrt=np.sqrt)
+ON_ARRAYS = Direct()
 
 
 def film_energy(coefficients: Array, q: Array, y: Array) -> Energy:
     """The model's equations on arrays; the first axis runs over `COEFFICIENTS`."""
-    c = constants(ON_ARRAYS.let, np.exp, dict(zip(COEFFICIENTS, coefficients, strict=True)))
+    c = constants(ON_ARRAYS, Fitted(*coefficients))
     return energy(ON_ARRAYS, c, q, y)
 
 
 def coordinate(coefficients: Array, q: Array, x: Array, near: Array | None = None) -> Array:
     """The y of a given x >= 0; one Newton step suffices from a value that is `near`."""
-    c = constants(ON_ARRAYS.let, np.exp, dict(zip(COEFFICIENTS, coefficients, strict=True)))
+    c = constants(ON_ARRAYS, Fitted(*coefficients))
     _, w, k = shape(ON_ARRAYS, c, q)
     y = x / (w + k) if near is None else near
     for _ in range(10 if near is None else 1):
@@ -83,7 +83,7 @@ def coordinate(coefficients: Array, q: Array, x: Array, near: Array | None = Non
 
 def _stiffness(q: Array, e: Energy) -> tuple[Array, Array, Array]:
     """The free energy's second derivatives by q and x, the last with its sign changed."""
-    return 1 / q + 2 * e.a_q + q * e.a_qq, q * e.a_qx - e.lean, 2 + q * e.lean_x
+    return 1 / q + 2 * e.a_q + q * e.a_qq, q * e.a_qx - e.dipole, 2 + q * e.dipole_x
 
 
 def _tied_capacitance(film: tuple[Array, Array, Array], total: Array, excess: Array) -> Array:
@@ -109,7 +109,7 @@ class Problem:
         model = 1 / qq, -qx / qq, xx + qx**2 / qq
         vv, vx, xx = true
         miss = e.a + q * e.a_q - excess
-        of_q, of_tilt = -vv * miss, q * (e.lean - lean) - vx * miss
+        of_q, of_tilt = -vv * miss, q * (e.dipole - lean) - vx * miss
         thin, thick = self.oxide, self.oxide * OXIDE / _THICK_OXIDE
         charges, capacitances = [], []
         for c1, c2 in ((thin, thin), (thin, thick), (thick, thin)):
@@ -132,7 +132,7 @@ class Problem:
         qq, _, xx = _stiffness(q, e)
         gq = np.exp(local[COEFFICIENTS.index("log_gq")])[:, None]
         # Each is a positive quantity over its natural size, less the share that must remain.
-        margins = [qq / (1 / q + gq) - 0.25, xx / (2 + q * e.mu_x) - 0.1, e.pull - 0.03]
+        margins = [qq / (1 / q + gq) - 0.25, xx / (2 + q * e.mu_x) - 0.1, e.arm - 0.03]
         shortfall = _CONVEXITY_WEIGHT * np.minimum(np.hstack(margins), 0)
         return self.weights * self.errors(spread, y), shortfall, y
 

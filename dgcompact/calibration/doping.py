@@ -1,4 +1,4 @@
-"""Fits the free energy that body doping adds (`model.doping.energy`) to the solver."""
+"""Fits the free energy that body doping adds (`dopant_energy`) to the solver."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,15 +11,17 @@ from scipy.optimize import least_squares
 
 from dgcompact.arrays import Array
 from dgcompact.calibration.paired_films import compare, spread_films
-from dgcompact.model import doping, series
-from dgcompact.model.tangents import Inline
+from dgcompact.model import series
+from dgcompact.model.bands import rigidity
+from dgcompact.model.effects.electrostatics import doping
+from dgcompact.symbolic.scope import Direct
 from dgcompact.physics.bands import VALLEYS
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film
 
 _FILMS, _CLASSICAL_FILMS = 48, 16
 STEPS = len(VALLEYS) * _FILMS + _CLASSICAL_FILMS
-_HEAVIEST, _DEPLETED = 1e25, 22e-9  # m^-3, m; thicker films get the same hump at most
+_HEAVIEST, _DEPLETED = 1e25, 22e-9  # m^-3, m; thicker films get the same bending at most
 _OXIDES = 0.1  # F/m^2; errors in charge are judged under oxides this thin
 _TOLERANCE, _LEAST = 0.03, 1.5e-3  # of the charge; V
 _TIED_WEIGHT, _OUTSIDE_WEIGHT, _TILT_WEIGHT = 3.0, 0.3, 0.08
@@ -35,7 +37,7 @@ def doped_twins(film: Film, fractions: Array) -> list[Film]:
 
 
 def samples(twins: list[Film], tables: Array, quantum: bool) -> Array:
-    """Rows: Q, D, the hump, the level, the warmth, the slopes of Q S by Q and D, and a weight."""
+    """Rows: Q, D, the bending, the level, the warmth, the slopes of Q S by Q and D, and a weight."""
     columns = []
     for film, (charge, field, *surfaces) in zip(twins, tables[1:], strict=True):
         front, back = (surfaces - tables[0, 2:]) / film.phit
@@ -59,22 +61,22 @@ def samples(twins: list[Film], tables: Array, quantum: bool) -> Array:
 
 @cache
 def _slopes() -> Callable[..., Any]:
-    """The slopes of Q S by Q and by D, from Q, D, the hump, the level and the adjustments."""
-    inputs = charge, field, hump, level = sp.symbols("charge field hump level")
+    """The slopes of Q S by Q and by D, from Q, D, the bending, the level and the adjustments."""
+    inputs = charge, field, bending, level = sp.symbols("charge field bending level")
     adjust = {name: sp.Symbol(name) for name in doping.DEGREES}
-    constants = doping.constants(hump, doping.rigidity(level), adjust)
-    total = charge * doping.energy(Inline(), "", constants, charge, field)
+    constants = doping.constants(bending, rigidity(level), adjust)
+    total = charge * doping.dopant_energy(Direct(), constants, charge, field)
     slopes = [total.diff(charge), total.diff(field)]
     return sp.lambdify([*inputs, *adjust.values()], slopes, cse=True)
 
 
 def fit(rows: Array, quantum: bool) -> dict[str, list[float]]:
     """The polynomials of one band set, or of the classical film."""
-    charge, field, hump, level, warmth, common, tilt, weight = rows
-    symbols = sp.symbols("hump level warmth")
+    charge, field, bending, level, warmth, common, tilt, weight = rows
+    symbols = sp.symbols("bending level warmth")
     variables = doping.features(*symbols)[: 3 if quantum else 1]
     bases = [
-        np.array(np.broadcast_arrays(*sp.lambdify(symbols, terms)(hump, level, warmth)))
+        np.array(np.broadcast_arrays(*sp.lambdify(symbols, terms)(bending, level, warmth)))
         for terms in (doping.monomials(variables, degree) for degree in doping.DEGREES.values())
     ]
     ends = np.cumsum([len(basis) for basis in bases])
@@ -82,7 +84,7 @@ def fit(rows: Array, quantum: bool) -> dict[str, list[float]]:
     lean = np.select([field > 0.4 * charge, field > 0], [0.4, 0.25], 0)
 
     def misses(adjust: Array) -> Array:
-        by_charge, by_field = _slopes()(charge, field, hump, level, *adjust)
+        by_charge, by_field = _slopes()(charge, field, bending, level, *adjust)
         error = by_field - tilt
         return weight * np.array([by_charge - common + lean * error, _TILT_WEIGHT * error])
 

@@ -1,4 +1,4 @@
-"""Fits the bracket of `model.sym_quantum` to the solver, for every thickness and temperature.
+"""Fits the bracket of `model.cores.symmetric.quantum` to the solver, for every thickness and temperature.
 
 The weights are linear, so they are solved for inside each step of the search for the knees
 (variable projection).
@@ -16,7 +16,7 @@ from scipy.optimize import least_squares
 
 from dgcompact.arrays import Array
 from dgcompact.model import series
-from dgcompact.model.sym_quantum import KNEES, WEIGHTS, bracket_terms
+from dgcompact.model.cores.symmetric.quantum import KNEES, WEIGHTS, bracket_terms
 from dgcompact.physics.bands import VALLEYS, square_well_charge
 from dgcompact.physics.film import Film
 from dgcompact.solvers.poisson_schrodinger import FilmSolver

@@ -28,7 +28,7 @@ def calibrate(
     ] = None,
 ) -> None:
     """Regenerate the cores' coefficients from the solver. Users never need to; it takes minutes."""
-    from dgcompact.model.series import COEFFICIENT_FOLDER
+    from dgcompact.model.constants import COEFFICIENT_FOLDER
 
     known = sorted(file.stem for file in COEFFICIENT_FOLDER.glob("*.json"))
     if unknown := set(only or ()) - set(known):

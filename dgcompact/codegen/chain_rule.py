@@ -1,4 +1,4 @@
-"""Derivatives of a list of assignments, one statement at a time (forward mode)."""
+"""Derivatives of a list of assignments by all the node voltages at once (forward mode)."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,7 +6,9 @@ from functools import cache
 
 import sympy as sp
 
-from dgcompact.model.program import Expr, Statement, freeze, slope
+from dgcompact.symbolic.expressions import Expr, freeze, slope
+from dgcompact.symbolic.statements import Assignment
+from dgcompact.symbolic.tangents import derivative
 
 
 def gradient(variable: Expr) -> Expr:
@@ -25,11 +27,10 @@ def _live_inputs(expr: Expr) -> frozenset[Expr]:
 
 @cache
 def _partial(expr: Expr, variable: Expr) -> Expr:
-    # sympy takes a plain symbol for complex, which spoils the derivative of abs.
-    return expr.replace(sp.Abs, lambda x: sp.Max(x, -x)).diff(variable)
+    return derivative(expr, {variable: 1})
 
 
-def with_gradients(statements: list[Statement], voltages: Sequence[Expr]) -> list[Statement]:
+def with_gradients(statements: Sequence[Assignment], voltages: Sequence[Expr]) -> list[Assignment]:
     """`statements`, each after the assignment of its gradient. The voltages' own are inputs."""
     live = set(voltages)
     while more := {s.target for s in statements if _live_inputs(s.expr) & live} - live:

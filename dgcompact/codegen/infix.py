@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import sympy as sp
 
-from dgcompact.model.program import FREEZE_GRID, Expr, freeze, given, slope
+from dgcompact.symbolic.expressions import FREEZE_GRID, Expr, freeze, is_positive, slope
 
 _LONGEST_PRODUCT = 6
 
@@ -45,12 +45,10 @@ class InfixPrinter:
             return text
         if expr.func is freeze:
             return self.frozen(self._atom(expr.args[0]))
+        if expr.func is is_positive:
+            return self.choice(f"{self(expr.args[0])} > 0.0", "1.0", "0.0")
         if expr.func is slope:
             return self.slope(expr.args[0].name, expr.args[1].name)
-        if expr.func is given:
-            return self.given(expr.args[0].name)
-        if expr.func is sp.Heaviside:
-            return self.choice(f"{self(expr.args[0])} > 0.0", "1.0", "0.0")
         *others, text = (self(arg) for arg in expr.args)
         for other in reversed(others):  # max and min take two arguments at a time
             text = self.call(expr.func.__name__, other, text)
@@ -74,9 +72,6 @@ class InfixPrinter:
 
     def slope(self, variable: str, voltage: str) -> str:
         raise NotImplementedError(f"{type(self).__name__} cannot differentiate")
-
-    def given(self, parameter: str) -> str:
-        raise NotImplementedError(f"{type(self).__name__} cannot tell what a card sets")
 
     def _varies(self, expr: Expr) -> bool:
         return not self._biased.isdisjoint(expr.free_symbols)
@@ -119,7 +114,7 @@ class InfixPrinter:
 
     def _product(self, expr: Expr) -> str:
         scale, factors = expr.as_coeff_mul(rational=False)
-        number = [] if abs(float(scale)) == 1 else [self.number(abs(float(scale)))]
+        number = [] if abs(float(scale)) == 1 else [self(abs(scale))]
         fixed = [factor for factor in factors if not self._varies(factor)]
         varying = [factor for factor in factors if self._varies(factor)]
         text = self._quotient(fixed, number) if fixed or number else ""

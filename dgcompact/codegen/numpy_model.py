@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from itertools import groupby
-from typing import Any, ClassVar
+from types import CodeType
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -12,7 +13,9 @@ from dgcompact.arrays import Array
 from dgcompact.codegen.chain_rule import gradient, with_gradients
 from dgcompact.codegen.infix import InfixPrinter
 from dgcompact.model.modules import program
-from dgcompact.model.program import Check, Statement, needed, slope, specialised
+from dgcompact.symbolic.expressions import CONSTANTS, slope
+from dgcompact.symbolic.liveness import dependent, needed, stages
+from dgcompact.symbolic.statements import Assignment, Check
 
 Values = dict[str, Any]
 Switches = tuple[tuple[str, float], ...]
@@ -41,13 +44,10 @@ class NumpyPrinter(InfixPrinter):
     def slope(self, variable: str, voltage: str) -> str:
         return f"(d_{variable}*d_{voltage}).sum(axis=0)"
 
-    def given(self, parameter: str) -> str:
-        return f"float({parameter!r} in given_names)"
 
-
-def _compile(module: str, statements: list[Statement]) -> Callable[[Values], Values]:
+def _compile(module: str, statements: list[Assignment], biased: set[Any]) -> Callable[[Values], Values]:
     """A function from the values of the inputs to those of every variable."""
-    show = NumpyPrinter(_stages(module)[2])
+    show = NumpyPrinter(biased)
     # As in Verilog-A, a variable that no branch assigns is 0.
     lines = [
         f"{name} = np.float64(0)"
@@ -70,60 +70,90 @@ def _compile(module: str, statements: list[Statement]) -> Callable[[Values], Val
     return run
 
 
-@cache
-def _stages(module: str) -> tuple[list[Statement], list[Statement], set[Any]]:
-    return *program(module).stages(), program(module).biased()
+class _Stages(NamedTuple):
+    setup: list[Assignment]
+    bias: list[Assignment]
+    biased: set[Any]
+    checks: list[Check]
 
 
 @cache
-def _stage(module: str, switches: Switches, index: int) -> list[Statement]:
-    known = {sp.Symbol(name): sp.Integer(int(value)) for name, value in switches}
-    return specialised(list(_stages(module)[index]), known)
+def _stages(module: str, switches: Switches) -> _Stages:
+    model = program(module)
+    body = model.flat([{sp.Symbol(name): sp.Integer(int(value)) for name, value in switches}])
+    biased = dependent(body, model.voltages)
+    setup, bias = stages([s for s in body if isinstance(s, Assignment)], biased)
+    return _Stages(setup, bias, biased, [s for s in body if isinstance(s, Check)])
 
 
 @cache
 def _setup_function(module: str, switches: Switches) -> Callable[[Values], Values]:
+    found = _stages(module, switches)
     checks = [
-        Statement(sp.Symbol(f"check_{index}"), sp.S.One, guards=check.guards)
-        for index, check in enumerate(program(module).checks)
+        Assignment(sp.Symbol(f"check_{index}"), sp.S.One, guards=check.guards)
+        for index, check in enumerate(found.checks)
     ]
-    return _compile(module, _stage(module, switches, 0) + checks)
+    return _compile(module, found.setup + checks, found.biased)
 
 
 @cache
 def _bias_function(
     module: str, switches: Switches, names: tuple[str, ...], gradients: bool
 ) -> Callable[[Values], Values]:
-    wanted = {sp.Symbol(name) for name in names}
-    statements = needed(_stage(module, switches, 1), wanted)
+    wanted, found = {sp.Symbol(name) for name in names}, _stages(module, switches)
+    statements = needed(found.bias, wanted)
     sloped = {call.args[0] for s in statements for call in s.expr.atoms(slope)}
     if gradients or sloped:
         statements = with_gradients(statements, [sp.Symbol(v) for v in program(module).probes])
     if gradients and not sloped:
         statements = needed(statements, wanted | {gradient(symbol) for symbol in wanted})
-    return _compile(module, statements)
+    return _compile(module, statements, found.biased)
+
+
+@cache
+def _default(default: Any) -> CodeType:
+    return compile(NumpyPrinter()(sp.sympify(default)), "<default>", "eval")
+
+
+def resolved(module: str, settings: Mapping[str, Any]) -> Values:
+    """Every parameter's value. A default may follow from earlier parameters."""
+    values: Values = {}
+    for name, parameter in program(module).parameters.items():
+        value = settings.get(name)
+        if value is None:
+            value = eval(_default(parameter.default), {"np": np}, values)
+        values[name] = np.asarray(value, dtype=float)[()]
+    return values
 
 
 class NumpyModel:
-    """One card at one temperature, with its set-up stage done."""
+    """One card at one temperature, with its set-up stage done.
 
-    def __init__(self, module: str, settings: Mapping[str, float], ambient: float) -> None:
+    `constants` replaces named constants, such as SCE_SPILL, for a calibration.
+    """
+
+    def __init__(
+        self,
+        module: str,
+        settings: Mapping[str, float],
+        ambient: float,
+        constants: Mapping[str, float] = {},
+    ) -> None:
         self.program = program(module)
-        values: Values = {"ambient": np.float64(ambient), "m": np.float64(settings.get("m", 1))}
-        for name, parameter in self.program.parameters.items():
-            default = parameter.default
-            fallback = values[default.name] if isinstance(default, sp.Symbol) else default
-            values[name] = np.float64(settings.get(name, fallback))
-        self._switches = tuple(
-            (name, float(values[name]))
-            for name, parameter in self.program.parameters.items()
-            if parameter.choices
-        )
-        self.setup = _setup_function(module, self._switches)({**values, "given_names": settings})
+        values = {symbol.name: np.float64(entry.value) for symbol, entry in CONSTANTS.items()}
+        if unknown := constants.keys() - values.keys():
+            raise KeyError(f"the model has no constant {unknown.pop()}")
+        values |= {name: np.float64(value) for name, value in constants.items()}
+        values |= {"ambient": np.float64(ambient), "m": np.float64(settings.get("m", 1))}
+        values |= resolved(module, settings)
+        # These pick a core; all other conditions are tested when the code runs.
+        self._switches = (("qmmod", float(values["qmmod"])),)
+        self.setup = _setup_function(module, self._switches)(values)
 
     def failed_checks(self) -> list[Check]:
         """The refusals and warnings that this card draws."""
-        return [check for i, check in enumerate(self.program.checks) if self.setup[f"check_{i}"]]
+        checks = _stages(self.program.name, self._switches).checks
+        return [check for i, check in enumerate(checks) if self.setup[f"check_{i}"]]
 
     def run(
         self, voltages: Mapping[str, Array], names: Sequence[str], gradients: bool = False

@@ -1,9 +1,11 @@
 """The manual's page of parameters and outputs, from their declarations."""
 
+import re
 from itertools import groupby
 
+from dgcompact.codegen.infix import InfixPrinter
 from dgcompact.model.modules import program
-from dgcompact.model.parameter import Parameter
+from dgcompact.symbolic.parameter import Parameter
 
 _INTRODUCTION = """\
 # Parameters
@@ -17,10 +19,14 @@ simulator's multiplier. A name marked ² is in `dgasym` only.
 
 def _row(parameter: Parameter, mark: str) -> str:
     default = parameter.default
-    value = f"{default:g}" if isinstance(default, int | float) else f"`{default}`"
+    value = f"{default:g}" if isinstance(default, int | float) else f"`{_formula(default)}`"
     alias = f" (alias `{parameter.alias}`)" if parameter.alias else ""
     cells = (f"`{parameter.name}`{mark}", value, parameter.unit, parameter.range_text)
     return _cells(*cells, parameter.meaning + alias)
+
+
+def _formula(default: object) -> str:
+    return re.sub(r"\.0\b", "", InfixPrinter()(default)).removeprefix("(").removesuffix(")")
 
 
 def _cells(*cells: str) -> str:
@@ -35,6 +41,6 @@ def parameter_page() -> str:
         lines += [_row(p, "" if p.name in tied.parameters else "²") for p in group]
         lines.append("")
     lines += ["## Operating-point outputs\n", "| name | unit | meaning |", "|---" * 3 + "|"]
-    for name, (unit, meaning) in independent.outputs.items():
+    for name, (_, unit, meaning, _) in independent.outputs.items():
         lines.append(_cells(f"`{name}`{'' if name in tied.outputs else '²'}", unit, meaning))
     return "\n".join(lines) + "\n"

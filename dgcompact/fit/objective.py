@@ -67,7 +67,7 @@ def predict(module: str, card: Card, specimen: Specimen, quantity: str, voltages
         return np.abs(total(["i_gs", "i_gd"], voltages))
     if quantity == "id":
         return total(["i_ds"], voltages)
-    return -total([f"i_{gate.node}d" for gate in model.program.gates], voltages)
+    return -total([f"i_{gate}d" for gate in model.program.terminals if gate[0] == "g"], voltages)
 
 
 def level(curve: Curve) -> Array:

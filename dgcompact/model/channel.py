@@ -2,52 +2,71 @@
 
 import sympy as sp
 
-from dgcompact.model.program import Expr, Program
+from dgcompact.model.records import Bias, Channel, Ends, Film, Transport
+from dgcompact.symbolic.expressions import Expr
+from dgcompact.symbolic.program import Flows
+from dgcompact.symbolic.scope import Scope, effect
 
-ENDS = ("s", "d")
 SIGN_WIDTH = 2  # kT/q over which an effect passes from one end to the other
 
 
-def rounded_vds(m: Program) -> Expr:
+def rounded_vds(film: Film, bias: Bias) -> Expr:
     """|Vds| with its corner rounded; it is SIGN_WIDTH kT/q at Vds = 0."""
-    return sp.sqrt(m.vds**2 + (SIGN_WIDTH * m.phit) ** 2)
+    return sp.sqrt(bias.vds**2 + (SIGN_WIDTH * film.phit) ** 2)
 
 
-def vds_size(m: Program) -> Expr:
+def vds_size(film: Film, bias: Bias) -> Expr:
     """The same, less its value at Vds = 0."""
-    return rounded_vds(m) - SIGN_WIDTH * m.phit
+    return rounded_vds(film, bias) - SIGN_WIDTH * film.phit
 
 
-def voltages(m: Program) -> None:
-    m.section("Terminal voltages, in the n-channel frame")
-    m.let("vds", m.polarity * m.probe("v_d", "d"))
-    for gate in m.gates:
-        g = gate.suffix
-        vgs = m.let(f"vg{g}s", m.polarity * m.probe(f"v_{gate.node}", gate.node))
-        m.let(f"drive{g}", vgs - m[f"flatband{g}"], "how far the gate pulls the band edge down")
-        m.let(f"lowering{g}", 0, "what source and drain add to it")
-    m.probe("rise", "heat")
+@effect("Terminal voltages")
+def voltages(m: Scope, film: Film) -> Bias:
+    """In the n-channel frame. A gate's drive is how far it pulls the band edge down."""
+    polarity = m.card.polarity
+    vds = m.let("vds", polarity * m.probe("v_d", "d"))
+    vgs = m.let("vgs", [polarity * m.probe(f"v_{gate.node}", gate.node) for gate in film.gates])
+    return Bias(vds, vgs, tuple(v - g.flatband for v, g in zip(vgs, film.gates, strict=True)))
 
 
-def drives(m: Program) -> None:
-    m.section("Gate drive against the quasi-Fermi level at each end")
-    for gate in m.gates:
-        g = gate.suffix
-        at_source = m.let(f"drive{g}_s", m[f"drive{g}"] + m[f"lowering{g}"])
-        m.let(f"drive{g}_d", at_source - m.vds)
+@effect("Drives")
+def drives(m: Scope, bias: Bias, lowering: tuple[Expr, ...]) -> Ends:
+    """Each gate's drive against the quasi-Fermi level at each end, with the barrier's lowering."""
+    source = m.let("drive_s", [a + b for a, b in zip(bias.drive, lowering, strict=True)])
+    return Ends(source, m.let("drive_d", [drive - bias.vds for drive in source]))
 
 
-def current(m: Program) -> None:
-    m.section("Channel current")
-    m.let("gain", m.beta / m.slowdown, "effective mobility times W/L")
-    m.let("i_channel", m.gain * m.integral, "Pao-Sah (Wang eq. 2.25)")
-    m.currents["d", "s"] = m.polarity * m.let("i_ds", m.i_channel)
+def tilt(drive: Ends) -> Expr:
+    """Gate 1's drive over gate 2's, which is the same all along the channel."""
+    return drive.map(lambda gates: gates[0] - gates[1]).mean
 
 
-def charges(m: Program) -> None:
-    m.section("Terminal charges; the source holds the balance")
-    area = m.let("area", m.width * m.l)
-    m.charges["d"] = m.polarity * m.let("charge_d", -area * m.q_to_drain)
-    for gate in m.gates:
-        per_area = m[f"qg{gate.suffix}_mean"] if len(m.gates) == 2 else m.q_mean
-        m.charges[gate.node] = m.polarity * m.let(f"charge_{gate.node}", area * per_area)
+def shifted(drive: Ends, shifts: list[Expr]) -> Ends:
+    """The drives, with each gate's moved alike at both ends."""
+    return drive.map(lambda gates: [a + b for a, b in zip(gates, shifts, strict=True)])
+
+
+@effect("Channel current")
+def current(m: Scope, transport: Transport) -> tuple[Expr, Expr]:
+    """I = mobility W/L times the integral of Q dV (Pao and Sah 1966; Wang 2007, eq. 2.25).
+
+    Returns that factor, and the current.
+    """
+    gain = m.let("gain", transport.beta / transport.slowdown)
+    return gain, m.let("i_channel", gain * transport.integral)
+
+
+@effect("Channel charge")
+def charges(m: Scope, film: Film, channel: Channel) -> Flows:
+    """The mean charges times the area. The source holds the balance."""
+    p = m.card
+    m.parameter(
+        "dlc", 0, "m", "Length at each edge that holds no channel charge", low=-1e-2, high=1e-2
+    )
+    m.refuse(2 * p.dlc >= p.l, "dlc leaves no channel: it must be under half of l.")
+    area = m.let("area", film.width * (p.l - 2 * p.dlc))
+    on_gates = {"g": channel.q_mean}
+    if not film.tied:
+        on_gates = {"g": channel.qg_mean, "g2": channel.q_mean - channel.qg_mean}
+    per_area = {"d": -channel.q_to_drain} | on_gates
+    return Flows(charges={node: area * charge for node, charge in per_area.items()})

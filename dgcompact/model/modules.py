@@ -5,55 +5,33 @@ from functools import cache
 import sympy as sp
 
 from dgcompact.errors import DgcompactError
-from dgcompact.model import (
-    asym_classical,
-    asym_partition,
-    asym_quantum,
-    channel,
-    operating_point,
-    penetration,
-    poly_gate,
-    self_heating,
-    setup,
-    short_channel,
-    stack_effects,
-    sym_classical,
-    sym_quantum,
+from dgcompact.model import bands, structure
+from dgcompact.model.channel import charges, current, drives, voltages
+from dgcompact.model.cores.asymmetric import classical as asymmetric_classical
+from dgcompact.model.cores.asymmetric import quantum as asymmetric_quantum
+from dgcompact.model.cores.asymmetric.partition import partition
+from dgcompact.model.cores.symmetric import classical, quantum
+from dgcompact.model.effects.electrostatics import depletion, penetration, short_channel
+from dgcompact.model.effects.electrostatics.doping import body_doping
+from dgcompact.model.effects.electrostatics.poly_gate import poly_gate
+from dgcompact.model.effects.electrostatics.subthreshold import below_threshold, linear_dibl
+from dgcompact.model.effects.leakage.gate_current import gate_current
+from dgcompact.model.effects.leakage.gidl import gidl
+from dgcompact.model.effects.noise import noise
+from dgcompact.model.effects.parasitics.overlap import overlap
+from dgcompact.model.effects.parasitics.resistance import series_resistance
+from dgcompact.model.effects.transport.mobility import low_field_mobility, mobility_loss
+from dgcompact.model.effects.transport.self_heating import heat_balance, warm_the_channel
+from dgcompact.model.effects.transport.velocity_saturation import (
+    critical_field,
+    velocity_saturation,
 )
-from dgcompact.model.doping import doping
-from dgcompact.model.gate_leakage import gate_leakage
-from dgcompact.model.gidl import gidl
-from dgcompact.model.mobility import low_field_mobility, mobility_loss
-from dgcompact.model.noise import noise
-from dgcompact.model.overlap import overlap
-from dgcompact.model.program import Gate, Program
-from dgcompact.model.resistance import series_resistance
-from dgcompact.model.subthreshold import below_threshold, linear_dibl
-from dgcompact.model.velocity_saturation import critical_field, velocity_saturation
+from dgcompact.model.operating_point import outputs
+from dgcompact.model.records import Bias, Channel, Ends, Film, Gate
+from dgcompact.model.temperature import temperature
+from dgcompact.symbolic.program import Flows, Module, Program
 
 MODULES = ("dgsym", "dgasym")
-
-
-def _tied_core(m: Program) -> None:
-    stack_effects.before_core(m)
-    with m.when(m.qmmod < 3):
-        sym_classical.core(m)
-    with m.when(m.qmmod >= 3):
-        sym_quantum.core(m)
-    stack_effects.after_core(m)
-
-
-def _independent_core(m: Program) -> None:
-    m.refuse(sp.Eq(m.qmmod, 2), "qmmod=2 has no asymmetric form: use qmmod=0, 1 or 3.")
-    penetration.before_core(m)
-    stack_effects.before_core(m)
-    with m.when(m.qmmod < 2):
-        asym_classical.core(m)
-    with m.when(m.qmmod >= 3):
-        asym_quantum.core(m)
-    stack_effects.after_core(m)
-    penetration.after_core(m)
-    asym_partition.partition_between_gates(m)
 
 
 @cache
@@ -61,44 +39,92 @@ def program(module: str) -> Program:
     """The equations of `dgsym` or `dgasym`."""
     if module == "dgsym":
         summary = "double-gate MOSFET with tied, equal gates. Terminal b carries no current."
-        m = Program(module, summary, ("d", "g", "s", "b"), (Gate("g", "", 2),))
-    elif module == "dgasym":
+        return _assemble(Module(module, summary, ("d", "g", "s", "b")), (Gate("g", "", 2),))
+    if module == "dgasym":
         summary = "double-gate MOSFET with asymmetric or independent gates."
-        m = Program(module, summary, ("d", "g", "s", "g2"), (Gate("g", "", 1), Gate("g2", "2", 1)))
+        gates = Gate("g", "", 1), Gate("g2", "2", 1)
+        return _assemble(Module(module, summary, ("d", "g", "s", "g2")), gates)
+    raise DgcompactError(f"There is no module {module!r}: use dgsym or dgasym.")
+
+
+def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
+    structure.declare(m, gates)
+    film = structure.materials(m, temperature(m), gates)
+    film, wells = penetration.widen_the_well(m, film)
+    film = bands.bands(m, film)
+    film = penetration.refill_the_flat_film(m, film, wells)
+    film = bands.threshold(m, film)
+    film, dopants = body_doping(m, film)
+    film, poly = poly_gate(m, film)
+    layers = depletion.prepare(m, film, dopants, poly)
+    transport = critical_field(m, film, low_field_mobility(m, film))
+
+    bias = voltages(m, film)
+    barrier = short_channel.lower_the_barrier(m, film, bias, transport)
+    barrier = linear_dibl(m, film, bias, barrier)
+    drive = below_threshold(m, film, bias, drives(m, bias, barrier.lowering))
+    if film.tied:
+        channel = _tied_core(m, film, layers, drive)
     else:
-        raise DgcompactError(f"There is no module {module!r}: use dgsym or dgasym.")
+        channel = _independent_core(m, film, layers, wells, bias, drive)
 
-    setup.declare(m)
-    setup.materials(m)
-    penetration.move_the_walls(m)
-    setup.bands(m)
-    penetration.refill_the_flat_film(m)
-    doping(m)
-    poly_gate.declare(m)
-    operating_point.threshold(m)
-    low_field_mobility(m)
-    critical_field(m)
+    transport = mobility_loss(m, film, channel, transport)
+    transport = short_channel.shorten_the_channel(m, film, barrier, channel, transport)
+    transport = warm_the_channel(m, film, channel, transport)
+    transport = series_resistance(m, film, channel, transport)
+    transport = velocity_saturation(m, film, bias, channel, transport)
+    gain, i_channel = current(m, transport)
 
-    channel.voltages(m)
-    short_channel.declare(m)
-    short_channel.lower_the_barrier(m)
-    linear_dibl(m)
-    channel.drives(m)
-    below_threshold(m)
-    (_tied_core if len(m.gates) == 1 else _independent_core)(m)
+    m.add(Flows(currents={("d", "s"): i_channel}))
+    m.add(gidl(m, film, bias))
+    m.add(charges(m, film, channel))
+    m.add(overlap(m, film, bias))
+    m.add(noise(m, film, channel, gain))
+    m.add(gate_current(m, film, bias, barrier.lowering, channel))
 
-    mobility_loss(m)
-    short_channel.shorten_the_channel(m)
-    self_heating.warm_the_channel(m)
-    series_resistance(m)
-    velocity_saturation(m)
-    channel.current(m)
-    gidl(m)
-    self_heating.heat_balance(m)
+    heat = heat_balance(m, film, bias, m.total(("d", "s")))
+    _expose(m, film, barrier)
+    shown = outputs(m, film, layers, bias, barrier, channel, transport, heat)
+    return m.finish(shown, heat, m.card.rth > 0)
 
-    channel.charges(m)
-    overlap(m)
-    noise(m)
-    gate_leakage(m)
-    operating_point.outputs(m)
-    return m
+
+def _tied_core(m: Module, film: Film, layers: depletion.Layers, drive: Ends) -> Channel:
+    drive, losses = depletion.before_core(m, film, layers, drive)
+    common = drive.map(lambda gates: gates[0])
+    channel = m.cases(
+        "channel",
+        (m.card.qmmod < 3, lambda: classical.core(m, film, common)),
+        (True, lambda: quantum.core(m, film, common)),
+    )
+    return depletion.after_core(m, film, layers, drive, losses, channel)
+
+
+def _independent_core(
+    m: Module,
+    film: Film,
+    layers: depletion.Layers,
+    wells: penetration.Wells,
+    bias: Bias,
+    drive: Ends,
+) -> Channel:
+    m.refuse(sp.Eq(m.card.qmmod, 2), "qmmod=2 has no asymmetric form: use qmmod=0, 1 or 3.")
+    drive, field = penetration.before_core(m, film, wells, drive)
+    drive, losses = depletion.before_core(m, film, layers, drive)
+    channel, wang = m.cases(
+        "channel",
+        (m.card.qmmod < 3, lambda: asymmetric_classical.core(m, film, drive)),
+        (True, lambda: (asymmetric_quantum.core(m, film, drive), asymmetric_classical.NO_SHIFT)),
+    )
+    channel = depletion.after_core(m, film, layers, drive, losses, channel)
+    channel = penetration.after_core(m, field, losses.field, channel)
+    return partition(m, film, bias, channel, wang)
+
+
+def _expose(m: Module, film: Film, barrier: short_channel.Barrier) -> None:
+    """What Python reads of a card's set-up."""
+    for name in ("kelvin", "band_gap", "width"):
+        m.expose(name, getattr(film, name))
+    for gate in film.gates:
+        m.expose(f"t_ox{gate.suffix}", gate.t_ox)
+    with m.when(m.card.scemod > 0):
+        m.expose("k_mode", barrier.mode.k)

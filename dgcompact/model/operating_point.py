@@ -4,77 +4,108 @@ One sign rule: every quantity is that of the terminals as wired, whatever the po
 sign of Vds. `ids` flows into terminal d; `gm` and `gds` are its derivatives.
 """
 
+from collections.abc import Mapping
+
 import sympy as sp
 
-from dgcompact.model.program import MULTIPLIER, Expr, Program, slope
-from dgcompact.model.stack_effects import shift_at_threshold
-from dgcompact.physics.constants import Q
+from dgcompact.model.effects.electrostatics.depletion import Layers, shift_at_threshold
+from dgcompact.model.effects.electrostatics.short_channel import Barrier
+from dgcompact.model.records import Bias, Channel, Film, Transport
+from dgcompact.symbolic.expressions import Expr, constant, slope
+from dgcompact.symbolic.program import Heat, Module, Output
+from dgcompact.symbolic.scope import Scope, effect
 
-_TINY = 1e-100  # keeps the ratios finite in a device that is fully off
-
-
-def threshold(m: Program) -> None:
-    m.section("Threshold")
-    classical = sp.log(Q * m.t_film) + m.log_nc
-    log_flat = m.let(
-        "log_q_flat",
-        sp.Piecewise(
-            (classical, m.qmmod < 1), (classical - m.level1, m.qmmod < 3), (m.log_q0, True)
-        ),
-    )
-    m.let(
-        "threshold_drive",
-        m.phit * (sp.log(m.c_gates * m.phit) - log_flat),
-        "where the subthreshold charge extrapolates to the oxides' capacitance times kT/q",
-    )
+_TINY = constant("tiny", 1e-100, "keeps the ratios finite in a device that is fully off")
 
 
-def _back_gate_shift(m: Program) -> Expr:
-    """Gate 2 moves gate 1's threshold by the capacitive divider at the carriers' centroid."""
-    front, back = m.eps_si / m.cox, m.eps_si / m.cox2  # the oxides as thicknesses of silicon
-    deficit = m.let("back_deficit", m.threshold_drive - m.drive2 - m.lowering2)
-    tilt = m.let("film_tilt", deficit * m.t_film / (2 * m.phit * (back + m.t_film / 2)))
-    # ln(sinh f / f) / f goes from f/6 to 1; confinement stiffens the first.
-    stiffness = 6 + sp.Piecewise((0, m.qmmod < 1), (9 * sp.sqrt(m.level1) + 30 * m.level1, True))
-    offset = m.let("centroid_offset", m.t_film / 2 * tilt / sp.sqrt(tilt**2 + stiffness**2))
-    lever = m.let("back_lever", (front + m.t_film / 2 - offset) / (back + m.t_film / 2 + offset))
-    return shift_at_threshold(m, deficit, lever)
-
-
-def outputs(m: Program) -> None:
-    m.section("Operating-point outputs")
-    sign = MULTIPLIER * m.polarity
-    m.output("ids", sign * m.i_ds, "A", "Channel current into terminal d")
-    conductances = {"gm": ("v_g", "d(ids)/d(Vg)"), "gds": ("v_d", "d(ids)/d(Vd)")}
-    if len(m.gates) == 2:
-        conductances["gm2"] = ("v_g2", "d(ids)/d(Vg2)")
-    for name, (voltage, meaning) in conductances.items():
-        m.output(name, sign * slope(m.i_ds, m[voltage]), "S", meaning)
-    with m.when(m.rth > 0):
-        feedback = m.let("heat_feedback", slope(m.i_ds, m.rise) / slope(m.heat_flow, m.rise))
-        for name, (voltage, _) in conductances.items():
-            m.add(name, -sign * feedback * slope(m.heat_flow, m[voltage]), "at thermal equilibrium")
-
-    m.output("cgg", sign * slope(m.charge_g, m.v_g), "F", "d(Qg)/d(Vg)")
-    m.output("cgd", -sign * slope(m.charge_g, m.v_d), "F", "-d(Qg)/d(Vd)")
-    to_source = m.cgg - m.cgd
-    shift = 0
-    if len(m.gates) == 2:
-        to_source -= m.output("cgg2", -sign * slope(m.charge_g, m.v_g2), "F", "-d(Qg)/d(Vg2)")
-        shift = _back_gate_shift(m)
-    m.output("cgs", to_source, "F", "-d(Qg)/d(Vs)")
-    m.output("ft", sp.Abs(m.gm) / (2 * sp.pi * (m.cgg + _TINY)), "Hz", "|gm|/(2 pi cgg)")
-    m.output("gmoverid", sp.Abs(m.gm) / (sp.Abs(m.ids) + _TINY), "1/V", "|gm/ids|")
-    m.output(
-        "vth",
-        m.polarity * (m.flatband + m.threshold_drive - m.lowering + shift),
+def outputs(
+    m: Module,
+    film: Film,
+    layers: Layers,
+    bias: Bias,
+    barrier: Barrier,
+    channel: Channel,
+    transport: Transport,
+    heat: Heat,
+) -> dict[str, Output]:
+    """Every output, for one device: the simulator's `m` multiplies those that scale."""
+    polarity, gates = m.card.polarity, [gate.node for gate in film.gates]
+    found = {"ids": Output(polarity * m.total(("d", "s")), "A", "Channel current into terminal d")}
+    g = conductances(m, m.total(("d", "s")), heat.flow, ("d", *gates))
+    for name, node in zip(("gds", "gm", "gm2"), g, strict=False):
+        found[name] = Output(g[node], "S", f"d(ids)/d(V{node})")
+    c = capacitances(m, {node: m.total(node) for node in ("g",)}, ("d", *gates))
+    for (row, column), value in c.items():
+        sign = "" if row == column else "-"
+        found[f"c{row}{column}"] = Output(value, "F", f"{sign}d(Q{row})/d(V{column})")
+    gm, ids = sp.Abs(g["g"]), sp.Abs(found["ids"].value)
+    found["ft"] = Output(gm / (2 * sp.pi * (c["g", "g"] + _TINY)), "Hz", "|gm|/(2 pi cgg)", False)
+    found["gmoverid"] = Output(gm / (ids + _TINY), "1/V", "|gm/ids|", False)
+    found["vth"] = Output(
+        polarity * threshold_voltage(m, film, layers, bias, barrier.lowering),
         "V",
         "Threshold against the end that acts as the source; negative for a usual p device",
+        False,
     )
-    overdrive = m.let("overdrive", sp.Max(m.q_s, m.q_d) / m.c_gates)
-    m.output(
-        "vdsat",
-        m.polarity * (overdrive / (1 + overdrive * m.inverse_v_critical / 2) + 3 * m.phit),
+    found["vdsat"] = Output(
+        polarity * saturation_voltage(m, film, channel, transport),
         "V",
         "Estimate of the Vds at which the current saturates; negative for a p device",
+        False,
     )
+    for node in gates:
+        for end in "sd":
+            meaning = f"Tunnelling current from terminal {node} to terminal {end}"
+            found[f"i{node}{end}"] = Output(polarity * m.total((node, end)), "A", meaning)
+    return found
+
+
+@effect("Operating-point outputs")
+def conductances(m: Scope, current: Expr, heat: Expr, nodes: tuple[str, ...]) -> dict[str, Expr]:
+    """The current's slopes, at thermal equilibrium."""
+    polarity, rise = m.card.polarity, m.probe("rise", "heat")
+    voltages = {node: m.probe(f"v_{node}", node) for node in nodes}
+    found = m.let("by", {node: polarity * slope(current, v) for node, v in voltages.items()})
+    with m.when(m.card.rth > 0):
+        feedback = m.let("feedback", polarity * slope(current, rise) / slope(heat, rise))
+        m.update(found, {n: found[n] - feedback * slope(heat, v) for n, v in voltages.items()})
+    return found
+
+
+@effect("Operating-point outputs")
+def capacitances(
+    m: Scope, charges: Mapping[str, Expr], nodes: tuple[str, ...]
+) -> dict[tuple[str, str], Expr]:
+    """c_ij = dQi/dVj, with the sign turned for i != j. Each row sums to zero."""
+    found = {}
+    for row, charge in charges.items():
+        for column in nodes:
+            sign = m.card.polarity * (1 if row == column else -1)
+            voltage = m.probe(f"v_{column}", column)
+            found[row, column] = m.let(f"c_{row}{column}", sign * slope(charge, voltage))
+        found[row, "s"] = found[row, row] - sum(found[row, n] for n in nodes if n != row)
+    return found
+
+
+@effect("Operating-point outputs")
+def threshold_voltage(
+    m: Scope, film: Film, layers: Layers, bias: Bias, lowering: tuple[Expr, ...]
+) -> Expr:
+    """Gate 1's threshold. A second gate moves it by the capacitive divider at the centroid."""
+    own = film.gates[0].flatband + film.threshold - lowering[0]
+    if film.tied:
+        return own
+    front, back = (film.eps_si / gate.cox + film.t_film / 2 for gate in film.gates)  # as silicon
+    deficit = m.let("deficit", film.threshold - bias.drive[1] - lowering[1])
+    tilt = m.let("tilt", deficit * film.t_film / (2 * film.phit * back))
+    # ln(sinh f / f) / f goes from f/6 to 1; confinement stiffens the first.
+    stiffness = 6 + 9 * sp.sqrt(film.confinement) + 30 * film.confinement
+    offset = m.let("centroid", film.t_film / 2 * tilt / sp.sqrt(tilt**2 + stiffness**2))
+    return own + shift_at_threshold(m, film, layers, deficit, (front - offset) / (back + offset))
+
+
+@effect("Operating-point outputs")
+def saturation_voltage(m: Scope, film: Film, channel: Channel, transport: Transport) -> Expr:
+    """Vov/(1 + Vov/(2 Ec L)), and 3 kT/q in weak inversion."""
+    overdrive = m.let("overdrive", sp.Max(*channel.q) / film.c_gates)
+    return overdrive / (1 + overdrive * transport.inverse_v_critical / 2) + 3 * film.phit

@@ -1,11 +1,8 @@
 """Chebyshev series in ln tsi and ln T, which make a film's coefficients smooth."""
 
-import json
 import math
-from collections.abc import Iterator, Sequence
-from functools import cache
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 import sympy as sp
@@ -13,13 +10,16 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
 from dgcompact.arrays import Array
-from dgcompact.model.program import Expr, Program
-from dgcompact.physics.bands import VALLEYS
+from dgcompact.model.constants import coefficients
+from dgcompact.model.records import Film
+from dgcompact.symbolic.expressions import Expr
+from dgcompact.symbolic.scope import Scope, equations
+
+R = TypeVar("R")
 
 THICKNESS_RANGE = (2e-9, 50e-9)  # m
 TEMPERATURE_RANGE = (77.0, 473.0)  # K
-COEFFICIENT_FOLDER = Path(__file__).parent / "coefficients"
-_THICKNESS_TERMS, _TEMPERATURE_TERMS = 14, 8  # the most that a series may have
+_UNIT = 1e-7  # the last digit that a calibration keeps
 _OVERSHOOT = 0.02  # how far past the calibrated range a coordinate can drift
 
 
@@ -41,51 +41,67 @@ def nodes(limits: tuple[float, float], count: int) -> Array:
     return limits[0] * (limits[1] / limits[0]) ** ((chebyshev.chebpts2(count) + 1) / 2)
 
 
-@cache
-def coefficients(name: str) -> dict[str, Any]:
-    """A generated file of coefficients."""
-    return json.loads((COEFFICIENT_FOLDER / f"{name}.json").read_text(encoding="utf-8"))
-
-
 def band_key(polarity: int, surface: int) -> str:
     return f"{'electrons' if polarity > 0 else 'holes'}_{surface}"
 
 
-def each_band(m: Program) -> Iterator[tuple[int, int]]:
-    """Each (polarity, surface); the body of the loop applies to that band set alone."""
-    for polarity, surface in VALLEYS:
-        with m.when(sp.Eq(m.polarity, polarity) & sp.Eq(m.surface, surface)):
-            yield polarity, surface
+def by_band(m: Scope, name: str, row: Callable[[int, int], R]) -> R:
+    """`row(polarity, surface)` of the card's band set."""
 
-
-def polynomials(m: Program) -> None:
-    """Assign the polynomials t1, t2, ... of the thickness and k1, k2, ... of the temperature."""
-    m.section("Chebyshev polynomials of ln(thickness) and ln(temperature)")
-    for prefix, value, limits, count in (
-        ("t", m.t_film, THICKNESS_RANGE, _THICKNESS_TERMS),
-        ("k", m.temp, TEMPERATURE_RANGE, _TEMPERATURE_TERMS),
-    ):
-        raw = m.let(f"{prefix}_mapped", coordinate(sp.log(value), limits), "-1 to 1 in range")
-        excess = m.let(f"{prefix}_excess", raw - sp.Max(-1, sp.Min(1, raw)))
-        first = m.let(
-            f"{prefix}1",
-            raw - excess + excess / sp.sqrt(1 + (excess / _OVERSHOOT) ** 2),
-            "levels off smoothly outside the calibrated range",
+    def surfaces(polarity: int) -> R:
+        return m.cases(
+            name,
+            (sp.Eq(m.card.surface, 100), lambda: row(polarity, 100)),
+            (True, lambda: row(polarity, 110)),
         )
-        before, last = 1, first
+
+    return m.cases(name, (m.card.polarity > 0, lambda: surfaces(1)), (True, lambda: surfaces(-1)))
+
+
+@equations
+def levelled(m: Scope, raw: Expr) -> Expr:
+    """A coordinate that is `raw` from -1 to 1, and levels off smoothly outside."""
+    excess = m.let("excess", raw - sp.Max(-1, sp.Min(1, raw)))
+    return raw - excess + excess / sp.sqrt(1 + (excess / _OVERSHOOT) ** 2)
+
+
+def warmth(m: Scope, film: Film) -> Expr:
+    """ln T, from -1 to 1 over the calibrated range."""
+    return levelled(m, coordinate(sp.log(film.kelvin), TEMPERATURE_RANGE))
+
+
+def places(m: Scope, film: Film) -> tuple[Expr, Expr]:
+    """The film's coordinates in a table: of its thickness, and of its temperature."""
+    return levelled(m, coordinate(sp.log(film.t_film), THICKNESS_RANGE)), warmth(m, film)
+
+
+@equations
+def series(m: Scope, t: Expr, k: Expr, c: Sequence[Sequence[Expr]]) -> Expr:
+    """The sum of c_ij T_i(t) T_j(k), over Chebyshev's polynomials T. The c are in units of 1e-7."""
+
+    def polynomials(name: str, x: Expr, count: int) -> list[Expr]:
+        found = [1, x]
         for order in range(2, count):
-            before, last = last, m.let(f"{prefix}{order}", 2 * first * last - before)
+            found.append(m.let(f"{name}{order}", 2 * x * found[-1] - found[-2]))
+        return found
 
-
-def series(m: Program, table: Sequence[Sequence[float]]) -> Expr:
-    """The sum of table[i][j] * t_i * k_j."""
-
-    def term(prefix: str, order: int) -> Expr:
-        return m[f"{prefix}{order}"] if order else 1
-
-    return sp.Add(
-        *(
-            term("k", j) * sp.Add(*(value * term("t", i) for i, value in enumerate(column)))
-            for j, column in enumerate(zip(*table, strict=True))
-        )
+    across, warm = polynomials("t", t, len(c)), polynomials("k", k, len(c[0]))
+    return _UNIT * sum(
+        by_k * sum(value * by_t for value, by_t in zip(column, across, strict=True))
+        for by_k, column in zip(warm, zip(*c, strict=True), strict=True)
     )
+
+
+def _units(value: float) -> Expr:
+    return sp.Integer(round(value / _UNIT))
+
+
+def fitted(m: Scope, file: str, record: Callable[..., R], t: Expr, k: Expr) -> R:
+    """A record whose every field is a series, from the table of its name in `file`."""
+
+    def row(polarity: int, surface: int) -> R:
+        tables = coefficients(file)[band_key(polarity, surface)].items()
+        numbers = {name: [[_units(x) for x in line] for line in rows] for name, rows in tables}
+        return record(**{name: series(m, t, k, c) for name, c in numbers.items()})
+
+    return by_band(m, "fitted", row)

@@ -1,45 +1,38 @@
-"""The device's temperature, and the laws that take card values from tnom to it."""
+"""The device's temperature, and the band gap at it."""
 
-from dgcompact.model.program import AMBIENT, Program
+from dgcompact.model.constants import K_OVER_Q, ZERO_CELSIUS
+from dgcompact.model.records import Film
 from dgcompact.model.series import TEMPERATURE_RANGE
-from dgcompact.physics.constants import ZERO_CELSIUS, thermal_voltage
+from dgcompact.symbolic.expressions import AMBIENT
+from dgcompact.symbolic.scope import Scope, effect
 
 _COLDEST, _HOTTEST = 20, 1000  # K; past these the model is refused
-_VARSHNI_BETA = 636.0  # K, silicon
 
 
-def device_temperature(m: Program) -> None:
-    m.section("Temperature")
+@effect("Temperature")
+def temperature(m: Scope) -> Film:
+    """kT/q, and the gap Eg(T) = Eg(0) - alpha T^2/(T + beta) of Varshni (1967)."""
+    p = m.card
     m.parameter(
         "tnom", 27, "degC", "Temperature at which the card's values hold", low=-260, high=700
     )
     m.parameter("ute", 0, "", "Mobility goes as (T/tnom)^ute", low=-5, high=5)
     m.parameter("vte", 0, "", "Saturation velocity goes as (T/tnom)^vte", low=-5, high=5)
     m.parameter(
-        "tbgasub",
-        0,
-        "eV/K",
-        "Varshni's alpha of the band gap; 4.73e-4 in silicon",
-        low=0,
-        high=2e-3,
+        "tbgasub", 0, "eV/K", "Varshni's alpha of the gap; 4.73e-4 in silicon", low=0, high=2e-3
     )
-    m.parameter("tbgbsub", _VARSHNI_BETA, "K", "Varshni's beta of the band gap", low=0, high=1e4)
+    m.parameter("tbgbsub", 636, "K", "Varshni's beta of the gap", low=0, high=1e4)
 
-    temp = m.let("temp", AMBIENT + m.dtemp)
+    kelvin = m.let("kelvin", AMBIENT + p.dtemp)
     m.refuse(
-        (temp < _COLDEST) | (temp > _HOTTEST),
+        (kelvin < _COLDEST) | (kelvin > _HOTTEST),
         f"the temperature plus dtemp is outside {_COLDEST} to {_HOTTEST} K: change either.",
     )
     coldest, hottest = TEMPERATURE_RANGE
     m.warn(
-        (temp < coldest - 1) | (temp > hottest + 1),
+        (kelvin < coldest - 1) | (kelvin > hottest + 1),
         f"the temperature is outside the calibrated {coldest:g} to {hottest:g} K: extrapolating.",
     )
-    m.let("phit", thermal_voltage(1.0) * temp, "kT/q")
-    nominal = m.let("temp_nominal", m.tnom + ZERO_CELSIUS)
-    m.let("warming", temp / nominal)
-    m.let(
-        "band_gap",
-        m.bg0sub - m.tbgasub * (temp**2 / (temp + m.tbgbsub) - nominal**2 / (nominal + m.tbgbsub)),
-        "Varshni's law",
-    )
+    nominal = m.let("nominal", p.tnom + ZERO_CELSIUS)
+    narrowing = kelvin**2 / (kelvin + p.tbgbsub) - nominal**2 / (nominal + p.tbgbsub)
+    return Film(kelvin, K_OVER_Q * kelvin, kelvin / nominal, p.bg0sub - p.tbgasub * narrowing)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
-from dgcompact.codegen.behavioural import assignments, defaults, subcircuit, wrap
+from dgcompact.codegen.behavioural.subcircuit import assignments, defaults, subcircuit, wrap
 from dgcompact.model.modules import program
 from dgcompact.netlist.cards import Card, check_name, read_cards
 from dgcompact.netlist.statements import split_statements

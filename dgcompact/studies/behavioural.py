@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from dgcompact.arrays import Array
-from dgcompact.codegen.behavioural import assignments
+from dgcompact.codegen.behavioural.subcircuit import assignments
 from dgcompact.device import ROOM_TEMPERATURE, Device
 from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.spice.behavioural import LIBRARY

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from dgcompact.calibration import symmetric
 from dgcompact.cli.main import create_app
 from dgcompact.model import series
-from dgcompact.model.sym_quantum import KNEES, WEIGHTS, bracket_terms
+from dgcompact.model.cores.symmetric.quantum import KNEES, WEIGHTS, bracket_terms
 from dgcompact.physics.film import Film
 
 

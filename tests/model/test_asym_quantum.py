@@ -8,7 +8,7 @@ from dgcompact import Device, solve
 from dgcompact.calibration import asymmetric
 from dgcompact.calibration.asymmetric_samples import calibration_films, charge_unit, sample_film
 from dgcompact.model import series
-from dgcompact.model.asym_quantum_film import COEFFICIENTS
+from dgcompact.model.cores.asymmetric.quantum_film import COEFFICIENTS
 from dgcompact.physics.bands import VALLEYS, square_well_charge
 from dgcompact.solution import current_scale
 from tests.bench import capacitances, in_ngspice

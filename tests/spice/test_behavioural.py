@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dgcompact.codegen.behavioural import LEFT_OUT, defaults
+from dgcompact.codegen.behavioural.subcircuit import LEFT_OUT, defaults
 from dgcompact.device import parameters_of
 from dgcompact.netlist.cards import format_card, read_card
 from dgcompact.resources import shipped

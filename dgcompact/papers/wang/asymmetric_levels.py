@@ -10,7 +10,7 @@ import sympy as sp
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import airy
 
-from dgcompact.model import asym_wang
+from dgcompact.model.cores.asymmetric import wang as asym_wang
 from dgcompact.physics.bands import Valley
 
 _SYMBOLS = sp.symbols("well drop exponent")

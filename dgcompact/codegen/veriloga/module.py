@@ -1,0 +1,139 @@
+"""The text of a module. The template holds the structure, the program the equations."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from functools import cache
+from importlib.metadata import version
+from itertools import accumulate, groupby, pairwise
+
+import sympy as sp
+
+from dgcompact.codegen.templates import template
+from dgcompact.codegen.veriloga.layout import Routine, arranged
+from dgcompact.codegen.veriloga.names import allocate, candidates
+from dgcompact.codegen.veriloga.statements import WIDTH, Printer, comment, packed, wrap
+from dgcompact.model.modules import program
+from dgcompact.symbolic.expressions import CONSTANTS, Expr
+from dgcompact.symbolic.liveness import set_in_branches
+from dgcompact.symbolic.parameter import Parameter
+from dgcompact.symbolic.program import Program
+from dgcompact.symbolic.statements import Function
+
+Named = Mapping[Function, tuple[str, Routine]]
+
+
+@cache
+def veriloga(module: str) -> str:
+    """The Verilog-A source of `dgsym` or `dgasym`."""
+    return render(program(module))
+
+
+def render(model: Program, declared: Collection[str] | None = None) -> str:
+    """The source of a program. With `declared`, it has only those parameters and the ones read."""
+    layout = arranged(model)
+    taken = {*model.terminals, "heat", *model.parameters, *model.probes, model.name}
+    taken.update(x.name for x in model.results)
+    routines: dict[Function, tuple[str, Routine]] = {}
+    for function, routine in layout.routines.items():
+        routines[function] = next(iter(candidates(function.name, taken))), routine
+        taken.add(routines[function][0])
+
+    body = layout.body
+    results = sorted((model.results - layout.zeros) & {x for s in body for x in s.writes}, key=str)
+    unset = set_in_branches(body, results)
+    names = allocate(body, taken, [*results, *unset])
+    show = Printer(model, routines, names, layout.biased)
+
+    def sections() -> list[tuple[str, str]]:
+        titles = accumulate((s.section for s in body), lambda last, own: own or last)
+        groups = groupby(zip(titles, body, strict=True), key=lambda pair: pair[0])
+        printed = [(title, "\n".join(show.lines([s for _, s in group], 2))) for title, group in groups]
+        return [(title, text) for title, text in printed if text]
+
+    read = layout.symbols | model.results
+    parameters = _parameters(model, read, declared)
+    return template("module.va.j2").render(
+        model=model,
+        version=version("dgcompact"),
+        is_partial=declared is not None,
+        constants=_constants(read),
+        groups=[(title, list(group)) for title, group in groupby(parameters, lambda p: p.group)],
+        declaration=lambda parameter: _declaration(parameter, show),
+        probes={name: node for name, node in model.probes.items() if sp.Symbol(name) in read},
+        variables=_text(_declared("real", (n for n in names.values() if n not in model.outputs), 1)),
+        functions=[
+            (routine.function.is_table, _text(_function(model, routines, taken, name, routine)))
+            for name, routine in routines.values()
+        ],
+        unset=_text(packed((f"{names[x]} = 0.0;" for x in unset), 2)),
+        sections=sections(),
+        zeros=layout.zeros,
+        show=show,
+    )
+
+
+def _text(lines: Iterable[str]) -> str:
+    return "\n".join(lines)
+
+
+def _declared(kind: str, names: Iterable[str], depth: int) -> list[str]:
+    listed = ", ".join(dict.fromkeys(names))
+    return wrap(f"{kind} {listed};", depth) if listed else []
+
+
+def _constants(read: set[Expr]) -> list[str]:
+    lines = []
+    for symbol, (value, meaning) in CONSTANTS.items():
+        if symbol in read:
+            line = f"`define {symbol} {f'({value!r})' if value < 0 else repr(value)}"
+            joined = f"{line:<33} // {meaning}"
+            lines += [joined] if len(joined) <= WIDTH else [*comment(meaning, 0), line]
+    return lines
+
+
+def _function(
+    model: Program, routines: Named, taken: set[str], name: str, routine: Routine
+) -> list[str]:
+    body, (returned, *outputs) = routine.body, routine.outputs
+    unset = set_in_branches(body, routine.outputs)
+    names = allocate(body, taken, [*routine.inputs, *routine.outputs, *unset])
+    is_direct = returned not in unset and not any(returned in s.reads for s in body)
+    if is_direct:
+        names[returned] = name
+    inputs = [*(names[x] for x in routine.inputs), *(x.name for x in routine.parameters)]
+    show = Printer(model, routines, names, routine.biased)
+    return [
+        *comment(routine.function.summary, 1),
+        f"    analog function real {name};",
+        *_declared("input", inputs, 2),
+        *_declared("output", (names[x] for x in outputs), 2),
+        *_declared("real", (*inputs, *(n for n in names.values() if n != name)), 2),
+        "        begin",
+        *packed((f"{names[x]} = 0.0;" for x in unset), 3),
+        *show.lines(body, 3),
+        *([] if is_direct else [f"            {name} = {names[returned]};"]),
+        "        end",
+        "    endfunction",
+    ]
+
+
+def _parameters(model: Program, read: set[Expr], wanted: Collection[str] | None) -> list[Parameter]:
+    kept: list[Parameter] = []
+    names = {"polarity", *(x.name for x in read), *(model.parameters if wanted is None else wanted)}
+    for parameter in reversed(list(model.parameters.values())):
+        if parameter.name in names:
+            kept.append(parameter)
+            names.update(x.name for x in sp.sympify(parameter.default).free_symbols)
+    return kept[::-1]
+
+
+def _declaration(parameter: Parameter, show: Printer) -> str:
+    name, default = parameter.name, sp.sympify(parameter.default)
+    if parameter.choices:
+        ordered = sorted(parameter.choices)
+        gaps = "".join(f" exclude ({a}:{b})" for a, b in pairwise(ordered) if b - a > 1)
+        value = show(default).replace(".0", "")
+        return f"parameter integer {name} = {value} from [{ordered[0]}:{ordered[-1]}]{gaps};"
+    low = "(-inf" if math.isinf(parameter.low) else f"[{float(parameter.low)!r}"
+    high = "inf)" if math.isinf(parameter.high) else f"{float(parameter.high)!r}]"
+    return _text(wrap(f"parameter real {name} = {show(default)} from {low}:{high};", 1)).lstrip()

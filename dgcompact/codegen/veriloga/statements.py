@@ -1,0 +1,150 @@
+"""Statements as lines of Verilog-A."""
+
+import textwrap
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from itertools import groupby
+
+import sympy as sp
+
+from dgcompact.codegen.infix import InfixPrinter
+from dgcompact.codegen.veriloga.layout import Routine
+from dgcompact.symbolic.expressions import AMBIENT, CONSTANTS, MULTIPLIER, Expr
+from dgcompact.symbolic.program import Program
+from dgcompact.symbolic.statements import Assignment, Call, Check, Function, Statement
+
+WIDTH = 100
+_INDENT = "    "
+
+
+def wrap(text: str, depth: int, lead: str = _INDENT) -> list[str]:
+    """`lead` starts each further line."""
+    indent = _INDENT * depth
+    return textwrap.wrap(
+        text,
+        WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + lead,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def comment(text: str, depth: int) -> list[str]:
+    return wrap(f"// {text.replace('`', '')}", depth, "// ") if text else []
+
+
+def packed(assignments: Iterable[str], depth: int) -> list[str]:
+    """Short statements, as many to a line as fit."""
+    unbroken = " ".join(text.replace(" ", "\0") for text in assignments)
+    return [line.replace("\0", " ") for line in wrap(unbroken, depth, "")]
+
+
+class Printer(InfixPrinter):
+    """For one analog block or function, whose variables have these `names`."""
+
+    def __init__(
+        self,
+        model: Program,
+        routines: Mapping[Function, tuple[str, Routine]],
+        names: Mapping[Expr, str] = {},
+        biased: Set[Expr] = frozenset(),
+    ) -> None:
+        super().__init__(biased)
+        self._model, self._routines = model, routines
+        self._names = {variable.name: name for variable, name in names.items()}
+        self._names |= {x.name: f"`{x.name}" for x in CONSTANTS}
+        self._names |= {AMBIENT.name: "$temperature", MULTIPLIER.name: "`MFACTOR"}
+        self._explained: set[str] = set()
+
+    def __call__(self, expr: Expr) -> str:
+        if expr.is_Relational and expr.rhs.is_Integer and str(expr.lhs) in self._model.parameters:
+            return f"{expr.lhs} {expr.rel_op} {expr.rhs}"
+        if expr is sp.pi:
+            return "`PI"
+        if expr.is_Rational and expr.q % 3 == 0 and expr > 0:
+            return f"({expr.p}.0/{expr.q}.0)"
+        return super().__call__(expr)
+
+    def _power(self, base: Expr, exponent: Expr) -> list[str]:
+        if exponent in (2, 3, 4) and not base.is_Atom:
+            return [f"`POW{exponent}({self(base)})"]
+        return super()._power(base, exponent)
+
+    def symbol(self, name: str) -> str:
+        return self._names.get(name, name)
+
+    def frozen(self, text: str) -> str:
+        return f"`FREEZE({text})"
+
+    def slope(self, variable: str, voltage: str) -> str:
+        node = self._model.probes[voltage]
+        access = "V" if node in self._model.terminals else "Temp"
+        return f"ddx({self.symbol(variable)}, {access}({node}))"
+
+    def lines(
+        self, body: Sequence[Statement], depth: int, explained: Collection[str] = ()
+    ) -> list[str]:
+        """The statements under their conditions. A function's summary is said once."""
+        self._explained = set(explained)
+        return self._block([s for s in body if not self._is_idle(s)], depth, 0)
+
+    def _is_idle(self, s: Statement) -> bool:
+        return isinstance(s, Assignment) and s.expr.is_Symbol and self(s.expr) == self(s.target)
+
+    def _block(self, body: Sequence[Statement], depth: int, level: int) -> list[str]:
+        lines: list[str] = []
+        before = None
+        for guard, group in groupby(body, key=lambda s: s.guards[level : level + 1]):
+            statements = list(group)
+            if not guard:
+                lines += self._plain(statements, depth)
+                before = None
+                continue
+            is_else = before is not None and sp.Not(before) == guard[0]
+            if not is_else:
+                lines += self._summary(statements[0], depth)
+            head = wrap("else" if is_else else f"if ({self(guard[0])})", depth)
+            inner = self._block(statements, depth + 1, level + 1)
+            if len(statements) == 1 and len(statements[0].guards) == level + 1:
+                lines += head + inner
+            else:
+                lines += [*head[:-1], f"{head[-1]} begin", *inner, f"{_INDENT * depth}end"]
+            before = None if is_else else guard[0]
+        return lines
+
+    def _summary(self, s: Statement, depth: int) -> list[str]:
+        """Those of the functions that `s` was written out of."""
+        new = [text for text in s.about if text not in self._explained]
+        self._explained.update(new)
+        return [line for text in new for line in comment(text, depth)]
+
+    def _plain(self, body: Sequence[Statement], depth: int) -> list[str]:
+        lines: list[str] = []
+        numbers: list[str] = []
+        for s in body:
+            remarks = self._summary(s, depth) + comment(s.comment, depth)
+            is_number = isinstance(s, Assignment) and s.expr.is_Number
+            if numbers and (remarks or not is_number):
+                lines += packed(numbers, depth)
+                numbers = []
+            lines += remarks
+            if is_number:
+                numbers.append(self._text(s))
+            else:
+                text = self._text(s)
+                lines += [_INDENT * depth + text] if isinstance(s, Check) else wrap(text, depth)
+        return lines + packed(numbers, depth)
+
+    def _text(self, s: Statement) -> str:
+        if isinstance(s, Assignment):
+            return f"{self(s.target)} = {self(s.expr)};"
+        if isinstance(s, Call):
+            name, routine = self._routines[s.function]
+            first, *others = (s.results[x] for x in routine.outputs)
+            passed = [*(s.arguments[x] for x in routine.inputs), *routine.parameters, *others]
+            texts = (str(x) if x.is_Integer and abs(x) > 1 else self(x) for x in passed)
+            return f"{self(first)} = {name}({', '.join(texts)});"
+        assert isinstance(s, Check)
+        if s.fatal:
+            return f'$fatal(1, "{self._model.name}: {s.message}");'
+        return f'$warning("{self._model.name} warning: {s.message}");'

@@ -1,0 +1,1 @@
+"""The cores of `dgasym`, whose gates may differ and be driven apart."""

@@ -1,0 +1,97 @@
+"""The default core of `dgasym`: the stationary point of one free energy.
+
+With the film of `quantum_film`, and v0 and x0 the potentials that it would have if empty,
+
+    Omega = q (ln q - 1 + a(q, x) - v0 - asymmetry (x - x0)) + load q^2/2 - c_tilt (x - x0)^2/2
+
+is least in q and greatest in x. Its slope in the quasi-Fermi level is the charge, so its change
+along the channel is the Pao-Sah integral, and the capacitances are reciprocal.
+"""
+
+from typing import NamedTuple
+
+import sympy as sp
+
+from dgcompact.model.channel import tilt
+from dgcompact.model.cores.asymmetric.quantum_film import (
+    Constants,
+    Energy,
+    Fitted,
+    constants,
+    energy,
+)
+from dgcompact.model.cores.asymmetric.quantum_solve import (
+    Stack,
+    Typical,
+    guess,
+    improve,
+    newton,
+    typical_film,
+)
+from dgcompact.model.records import Channel, Ends, Film, both_ends
+from dgcompact.model.series import fitted, places
+from dgcompact.symbolic.expressions import Expr, freeze
+from dgcompact.symbolic.scope import Scope, effect, equations, table
+from dgcompact.symbolic.smoothing import LOWEST_EXPONENT
+
+
+class Solved(NamedTuple):
+    charge: Expr
+    moved: Expr  # x - x0
+    depth: Expr  # -Omega
+
+
+@table
+def free_energy_table(m: Scope, t: Expr, k: Expr) -> Fitted:
+    """The film's free energy, calibrated against the Poisson-Schrodinger solver."""
+    return fitted(m, "asymmetric", Fitted, t, k)
+
+
+@equations
+def quantum_end(
+    m: Scope, c: Constants, stack: Stack, x0_fixed: Expr, empty: Energy, typical: Typical
+) -> Solved:
+    """The stationary point at one end: a guess and three steps, the last with derivatives."""
+    floor = m.let("lowest", empty.a + LOWEST_EXPONENT, "keeps q from underflow")
+    fixed = stack._replace(v0=m.let("v0_fixed", sp.Max(freeze(stack.v0), floor)), x0=x0_fixed)
+    q, y = guess(m, c, fixed, empty, typical)
+    for polish in (sp.S.Zero, sp.S.One):
+        q, y = improve(m, c, fixed, q, y, polish)
+    n = newton(m, c, stack._replace(v0=sp.Max(stack.v0, floor)), q, y)
+    per_charge = (
+        1
+        + q * (n.e.a_q + stack.load / 2)
+        + n.stiffness * n.dq * (1 + n.dq / 2)
+        + n.dx * (q * n.e.a_qx + n.e.dipole_x * n.dx / 2)
+    )
+    depth = q * per_charge + stack.c_tilt * n.moved**2 / 2
+    return Solved(q * (1 + n.dq), n.moved, m.let("depth", depth, "-Omega, to second order"))
+
+
+@effect("Quantum core")
+def core(m: Scope, film: Film, drive: Ends) -> Channel:
+    """Omega = q (ln q - 1 + a(q, x) - v0 - asymmetry (x - x0)) + load q^2/2 - c_tilt (x - x0)^2/2
+    is stationary. The surfaces lie at v + x and v - x, in kT/q; charges are in q_unit.
+    """
+    c = constants(m, free_energy_table(m, *places(m, film)))
+    cox1, cox2 = (gate.cox for gate in film.gates)
+    half = m.let("c_half", 2 * film.eps_si / film.t_film, "capacitance of half the film, F/m^2")
+    unit = m.let("q_unit", half * film.phit)
+    oxides = m.let("oxides", (half / cox1 + half / cox2) / 2, "mean of the two, over it")
+    load = m.let("load", half / (cox1 + cox2))
+    asymmetry = m.let("asymmetry", (cox2 - cox1) / (cox1 + cox2))
+    c_tilt = m.let("c_tilt", 2 + 2 / oxides)
+    typical = typical_film(m, c, load, c_tilt)
+
+    x0 = m.let("x0", tilt(drive) / (2 * film.phit * (1 + oxides)), "the same all along the channel")
+    offset = film.log_q0 - sp.log(unit) - asymmetry * oxides * x0
+    v0 = m.let("v0", drive.map(lambda gates: sum(gates) / (2 * film.phit) + offset))
+    fixed = m.let("x0_fixed", freeze(x0), "only the last step needs derivatives")
+    empty = energy(m.named("_empty"), c, 0, fixed / c.w0)
+    stacks = v0.map(lambda v: Stack(load, c_tilt, asymmetry, v, x0))
+    ends = both_ends(m, quantum_end, c, stacks, fixed, empty, typical)
+    return Channel(
+        q=ends.map(lambda end: unit * end.charge),
+        integral=unit * film.phit * ends.map(lambda end: end.depth).drop,
+        qg=ends.map(lambda e: unit * (x0 + (1 - asymmetry) / 2 * e.charge - e.moved / oxides)),
+    )

@@ -1,0 +1,1 @@
+"""The cores of `dgsym`, whose gates are tied and equal."""

@@ -1,0 +1,1 @@
+"""What is added to the ideal, long film. Each effect serves both modules."""

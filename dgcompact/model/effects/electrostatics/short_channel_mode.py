@@ -1,0 +1,133 @@
+"""The field pattern by which source and drain reach into the channel. All of it is set-up work.
+
+A mode is sin(k x + phase) exp(-k y) in the film, and vanishes on both gates (Wang 2007, eq. 5.8).
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sympy as sp
+
+from dgcompact.model.constants import tuned
+from dgcompact.model.records import Film
+from dgcompact.symbolic.expressions import Expr
+from dgcompact.symbolic.scope import Scope, equations
+from dgcompact.symbolic.smoothing import LOWEST_EXPONENT
+
+# Enough for the scale length to 1e-9 over the whole range of every thickness and permittivity.
+_BISECTIONS, _NEWTON_STEPS = 8, 3
+_C = tuned(
+    "short_channel",
+    "sce",
+    reach="of the mode into the thicker oxide, over the film and the thinner one as silicon",
+    fringe="strength of the field through the rest of that oxide",
+    fringe_load="the film follows that field, which weakens it",
+)
+
+
+class Mode(NamedTuple):
+    """For each volt of step it is centre + slope xi - bow xi^2, with xi from -1 to 1 across."""
+
+    k: Expr  # pi over the scale length
+    mode_centre: Expr
+    mode_bow: Expr
+    mode_peak: Expr
+    mode_slope: Expr = None  # this and the rest only between two gates
+    step_depth: Expr = None  # where the step is taken: from mid-film towards gate 2, as silicon
+    t_electrical: Expr = None  # the whole stack, as silicon
+    fringe: Sequence[Expr] = ()  # the junctions' capacitance through each oxide, over the gate's
+
+
+def decay(lengths: Expr) -> Expr:
+    """exp(-lengths), kept from underflow."""
+    return sp.exp(sp.Max(-lengths, LOWEST_EXPONENT))
+
+
+@equations
+def split_oxide(m: Scope, ratio: Expr, own: Expr, other: Expr, across: Expr) -> tuple[Expr, Expr]:
+    """The part of an oxide that the mode fills, and the fringe through the rest. The longest mode
+    of a thick buried oxide says little of the film: its far part acts as a capacitor instead.
+    """
+    p = m.card
+    thinner = m.let("t_thinner", sp.Min(own, other))
+    reach, extra = m.let("reach", _C.reach * (p.tsi + ratio * thinner)), own - thinner
+    near = m.let("t_near", thinner + extra * (1 + (extra / reach) ** 4) ** -0.25)
+    beyond = p.tsi + ratio * other
+    left = m.let(
+        "left",
+        [decay(p.dvt1 * sp.pi * p.l / (2 * (t + beyond))) for t in (own, near)],
+        "conformal map of a strip: y from an edge, its flux is 1/(exp(pi y/t) - 1) of the gate's",
+    )
+    whole, counted = (part / (1 - part) for part in left)
+    bare = m.let("bare", p.cdsc * _C.fringe * sp.Max(whole - counted * own / near, 0))
+    return near, m.let("fringe", bare / (1 + _C.fringe_load * bare * beyond / across))
+
+
+def _phase(contrast: Expr, angle: Expr) -> Expr:
+    """atan(eps_si/eps_ox tan(angle)) without its jumps: the phase on the film's side."""
+    return angle + sp.atan(contrast * sp.sin(2 * angle) / (1 - contrast * sp.cos(2 * angle)))
+
+
+@equations
+def phase_excess(m: Scope, contrast: Expr, oxides: Sequence[Expr], k: Expr) -> tuple[Expr, Expr]:
+    """The phases across the stack less pi (Wang eq. 5.10 for any two oxides), and their slope."""
+    sides, rho = 2 // len(oxides), contrast
+    phases = sum(_phase(rho, k * t) for t in oxides)
+    rates = sum(t * (1 - rho**2) / (1 + rho**2 - 2 * rho * sp.cos(2 * k * t)) for t in oxides)
+    excess = m.let("excess", k * m.card.tsi + sides * phases - sp.pi)
+    return excess, m.let("rate", m.card.tsi + sides * rates)
+
+
+@equations
+def wavenumber(m: Scope, contrast: Expr, oxides: Sequence[Expr]) -> Expr:
+    """Pi over the scale length, by bisection and then by Newton's method."""
+    alike = m.let("k_alike", sp.pi / (m.card.tsi + 2 // len(oxides) * sum(oxides)))
+    k = m.let("k", alike)
+    for step in range(1, _BISECTIONS + 1):
+        excess, _ = phase_excess(m, contrast, oxides, k)
+        m.update(k, k + sp.Piecewise((-1, excess > 0), (1, True)) * alike / 2**step)
+    for _ in range(_NEWTON_STEPS):
+        excess, rate = phase_excess(m, contrast, oxides, k)
+        m.update(k, k - excess / rate)
+    return k
+
+
+@equations
+def longest_mode(m: Scope, film: Film) -> Mode:
+    """The longest mode of Laplace's equation in the stack, and its amplitude (Wang eqs. 5.8-5.10)."""
+    tsi, ratio = m.card.tsi, m.let("ratio", film.eps_si / film.eps_ox)
+    oxides: Sequence[Expr] = [gate.t_ox for gate in film.gates]
+    if not film.tied:
+        across = m.let("t_electrical", tsi + ratio * sum(oxides))
+        pairs = m.each(oxides, oxides[::-1])
+        oxides, fringes = zip(*(split_oxide(at, ratio, *t, across) for at, *t in pairs), strict=True)
+    contrast = m.let("contrast", (film.eps_si - film.eps_ox) / (film.eps_si + film.eps_ox))
+    k, front, back = wavenumber(m, contrast, oxides), oxides[0], oxides[-1]
+    phase = m.let("phase", _phase(contrast, k * front), "at gate 1's surface")
+    angles = phase, phase if film.tied else phase + k * tsi
+    in_oxides = sum(
+        t * (sp.sin(angle) ** 2 + (ratio * sp.cos(angle)) ** 2)
+        for t, angle in zip((front, back), angles, strict=True)
+    )
+    norm = m.let(
+        "norm",
+        k**2 * (ratio * tsi + in_oxides) / 2,
+        "k^2 times the integral of the mode's square, weighted by permittivity",
+    )
+    # A junction's step runs straight across each layer, and the long channel's part of it carries
+    # the same flux through all three. So only each oxide's term is left of Wang's eq. 5.9.
+    at_front, at_back = map(sp.sin, angles)
+    weight = m.let("weight", at_front / front + at_back / back)
+    amplitude = m.let("amplitude", weight / norm)
+    centre = m.let("mode_centre", amplitude * sp.sin(phase + k * tsi / 2))
+    bow = centre - amplitude * (at_front + at_back) / 2
+    mode = Mode(k, centre, bow, sp.Max(centre, amplitude * at_front, amplitude * at_back))
+    if film.tied:
+        return mode
+    filled = tsi + ratio * (front + back)
+    return mode._replace(
+        mode_slope=amplitude * (at_back - at_front) / 2,
+        step_depth=at_back / (back * weight) * filled - ratio * front - tsi / 2,
+        t_electrical=across,
+        fringe=fringes,
+    )

@@ -1,0 +1,1 @@
+"""Currents beside the channel."""

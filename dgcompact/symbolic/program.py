@@ -1,0 +1,200 @@
+"""A whole module: its equations, and what they give the simulator. Every printer reads this."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import sympy as sp
+
+from dgcompact.symbolic.expressions import MULTIPLIER, Condition, Expr, stem
+from dgcompact.symbolic.inlining import inlined, without_copies
+from dgcompact.symbolic.liveness import dependent, has_checks, needed, set_in_branches, trimmed
+from dgcompact.symbolic.parameter import Parameter
+from dgcompact.symbolic.pruning import pruned
+from dgcompact.symbolic.scope import Declarations, Scope
+from dgcompact.symbolic.statements import Assignment, Check, ModelError, Statement, calls
+
+Branch = tuple[str, str]  # from the first node to the second
+
+
+class Noise(NamedTuple):
+    """A named current source of density `power` / f^`exponent`, A^2/Hz."""
+
+    name: str
+    nodes: Branch
+    power: Expr
+    exponent: Expr = 0
+    sign: Expr = 1  # of the current that flicker noise rides on; periodic noise analysis needs it
+
+
+class Output(NamedTuple):
+    """What the simulator shows as `@n1[name]`. One that `scales` is multiplied by `m`."""
+
+    value: Expr
+    unit: str
+    meaning: str
+    scales: bool = True
+
+
+class Flows(NamedTuple):
+    """What an effect adds at the terminals, in the n-channel frame."""
+
+    currents: Mapping[Branch, Expr] = {}
+    charges: Mapping[str, Expr] = {}  # the source holds the balance
+    noises: tuple[Noise, ...] = ()
+
+
+class Heat(NamedTuple):
+    """The thermal node."""
+
+    flow: Expr  # out of the node, W
+    stored: Expr  # J
+
+
+@dataclass(frozen=True)
+class Program:
+    """Currents and charges are variables in the n-channel frame: `polarity` times each flows."""
+
+    name: str
+    summary: str
+    terminals: tuple[str, ...]
+    parameters: Mapping[str, Parameter]
+    probes: Mapping[str, str]  # variable: node, against the source
+    body: Sequence[Statement]
+    currents: Mapping[Branch, Expr]
+    charges: Mapping[str, Expr]
+    noises: Sequence[Noise]
+    heat: Heat | None
+    heated: Condition  # the thermal node exists only where this holds
+    outputs: Mapping[str, Output]
+    exposed: Sequence[Expr]  # further variables, which only Python reads
+
+    @property
+    def results(self) -> set[Expr]:
+        """The variables that the simulator reads."""
+        values = [*self.currents.values(), *self.charges.values(), *(self.heat or ())]
+        values += [x for n in self.noises for x in (n.power, n.exponent, n.sign)]
+        values += [output.value for output in self.outputs.values()]
+        return set().union(*(sp.sympify(value).free_symbols for value in values))
+
+    @property
+    def voltages(self) -> set[Expr]:
+        return {sp.Symbol(name) for name in self.probes}
+
+    def flat(self, cards: Sequence[Mapping[Expr, Expr]] = ({},)) -> list[Statement]:
+        """The assignments and checks that `cards` may run, with every call written out."""
+        kept = self.results | set(self.exposed)
+        body = inlined(trimmed(pruned(self.body, cards)[0], kept), lambda _: True)
+        body = needed(without_copies(body, kept, share=True), kept)
+        set_in_branches(body, strict=True)
+        return body
+
+    def only_for(self, cards: Sequence[Mapping[Expr, Expr]], remedy: str) -> "Program":
+        """The module without the branches that no card enters. It refuses a card that would."""
+        body, cut = pruned(self.body, cards)
+        heat = self.heat
+        if heat and (self.heated,) in cut:
+            heat = None
+        refusals: dict[str, list[Condition]] = {}
+        for guards in cut:
+            known = [g for g in guards if all(x.name in self.parameters for x in g.free_symbols)]
+            for part in sp.Or.make_args(known[-1]):
+                names = " and ".join(sorted(x.name for x in part.free_symbols))
+                refusals.setdefault(names, []).append(sp.And(*known[:-1], part))
+        checks = [
+            Check(f"built without what this card's {names} needs. {remedy}", True, guards=(when,))
+            for names, conditions in refusals.items()
+            for when in [sp.Or(*conditions)]
+        ]
+        return replace(self, body=[*checks, *body], heat=heat)
+
+
+class Module(Scope):
+    """The scope that calls the effects, and sums what they add at the terminals."""
+
+    def __init__(self, name: str, summary: str, terminals: tuple[str, ...]) -> None:
+        super().__init__(Declarations(), name)
+        self._summary, self._terminals = summary, terminals
+        self._parts: dict[Branch | str, list[Expr]] = {}
+        self._totals: dict[Branch | str, Expr] = {}
+        self._noises: list[Noise] = []
+        self._exposed: list[Expr] = []
+
+    def add(self, flows: Flows) -> None:
+        """Add an effect's currents, charges and noise."""
+        parts: dict[Branch | str, Expr] = dict([*flows.currents.items(), *flows.charges.items()])
+        for where, value in parts.items():
+            if where in self._totals:
+                raise ModelError(
+                    f"{self._totals[where]} has been read already, so the outputs would miss "
+                    "this part of it: call the effect earlier"
+                )
+            self._parts.setdefault(where, []).append(value)
+        for n in flows.noises:
+            sign = n.sign if n.sign == 1 else self.expose(f"{n.name}_sign", n.sign)
+            self._noises.append(n._replace(power=self.expose(f"{n.name}_power", n.power), sign=sign))
+
+    def total(self, where: Branch | str) -> Expr:
+        """The current of a branch, or the charge of a node. Nothing can be added afterwards."""
+        if where not in self._totals:
+            name = f"charge_{where}" if isinstance(where, str) else f"i_{''.join(where)}"
+            self._totals[where] = self.expose(name, sum(self._parts[where]))
+        return self._totals[where]
+
+    def expose(self, name: str, value: Expr) -> Expr:
+        """A variable that keeps this very name in every printing."""
+        variable = sp.Symbol(name)
+        if variable in self._own or self._shared.is_input(variable):
+            raise ModelError(f"{self._name} would overwrite {name}")
+        self._append(Assignment(variable, sp.sympify(value), guards=tuple(self._guards)))
+        self._own.add(variable)
+        self._exposed.append(variable)
+        return variable
+
+    def finish(
+        self, outputs: Mapping[str, Output], heat: Heat | None = None, heated: Condition = sp.false
+    ) -> Program:
+        totals = {where: self.total(where) for where in self._parts}
+        if heat:
+            with self.when(heated):
+                heat = Heat(*map(self.expose, ("heat_flow", "heat_stored"), heat))
+        named = {
+            name: o._replace(value=self.expose(name, o.value * MULTIPLIER if o.scales else o.value))
+            for name, o in outputs.items()
+        }
+        program = Program(
+            self._name,
+            self._summary,
+            self._terminals,
+            self._shared.parameters,
+            self._shared.probes,
+            self.body,
+            {where: total for where, total in totals.items() if isinstance(where, tuple)},
+            {where: total for where, total in totals.items() if isinstance(where, str)},
+            self._noises,
+            heat,
+            heated,
+            named,
+            self._exposed,
+        )
+        _require_use(program)
+        return program
+
+
+def _require_use(program: Program) -> None:
+    """An effect whose result nothing reads was called too late, or its result was dropped."""
+    live = trimmed(program.body, program.results)
+    used = {variable for call in calls(live) for variable in call.writes}
+    biased = set(program.voltages)
+    for call in calls(program.body):
+        inputs = {name for name, x in call.arguments.items() if x.free_symbols & biased}
+        inside = dependent(call.function.body, inputs | program.voltages)
+        varying = {mine for theirs, mine in call.results.items() if theirs in inside}
+        biased |= varying
+        unused = [variable for variable in call.writes if variable not in used]
+        is_idle = len(unused) == len(call.writes) and not has_checks(call.function)
+        if lost := [variable for variable in unused if is_idle or variable in varying]:
+            raise ModelError(
+                f"{stem(lost[0])} of {call.function.name} reaches no terminal and no output: "
+                "call the effect earlier, and pass its result on"
+            )

@@ -1,0 +1,25 @@
+"""Smooth stand-ins for corners, which the model may not have."""
+
+import sympy as sp
+
+from dgcompact.symbolic.expressions import Expr, constant
+from dgcompact.symbolic.scope import Scope, equations
+
+LOWEST_EXPONENT = constant(
+    "lowest_exponent", -200, "charges stop here, so that their products do not underflow"
+)
+_LINEAR_ABOVE = constant("linear_above", 37, "exp(-37) is below the rounding of 1")
+_SERIES_BELOW = constant("series_below", 6e-6, "two terms give ln(1 + x) better than ln does")
+
+
+def positive_part(x: Expr, width: Expr) -> Expr:
+    """max(x, 0), rounded over `width`; always above 0. Far below 0 it falls as 1/|x|."""
+    return (x + sp.sqrt(x**2 + width**2)) / 2
+
+
+@equations
+def softplus(m: Scope, x: Expr, scale: Expr = 1) -> Expr:
+    """ln(1 + exp(x)), to full precision and with no overflow or underflow."""
+    grown = m.let("grown", scale * sp.exp(sp.Max(sp.Min(x, _LINEAR_ABOVE), LOWEST_EXPONENT)))
+    large = sp.log(1 + grown) + sp.Max(x - _LINEAR_ABOVE, 0)
+    return m.let("soft", sp.Piecewise((grown - grown**2 / 2, grown < _SERIES_BELOW), (large, True)))
