@@ -10,9 +10,9 @@ from typing import Any
 from dgcompact.codegen.numpy_model import NumpyModel
 from dgcompact.errors import DgcompactError
 from dgcompact.model.modules import program
-from dgcompact.symbolic.parameter import Parameter
 from dgcompact.numbers import parse_number
 from dgcompact.physics.film import Film
+from dgcompact.symbolic.parameter import Parameter
 
 ROOM_TEMPERATURE = 300.0  # K
 _MULTIPLIER = Parameter("m", 1, "", "Parallel devices", "Instance", 1e-9, 1e12, instance=True)

@@ -1,6 +1,7 @@
 """The compact model on NumPy arrays."""
 
 import warnings
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -49,7 +50,7 @@ class Evaluation:
                 return
         raise DgcompactError("Self-heating does not settle at this bias: lower rth.")
 
-    def _on_terminals(self, branches: dict[tuple[str, str], Expr], gradients: bool) -> Array:
+    def _on_terminals(self, branches: Mapping[tuple[str, str], Expr], gradients: bool) -> Array:
         """Sum branch quantities into the terminals: [terminal, (voltage,) point...]."""
         variables = {nodes: expr.name for nodes, expr in branches.items()}
         values = self._model.run(self._inputs, list(variables.values()), gradients)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from dgcompact import DgcompactError, Device
+from dgcompact import Device, DgcompactError
 
 RECORD = Path(__file__).parents[1] / "tests/data/release_1.json"
 _CARDS, _BIASES = 200, 4
@@ -69,7 +69,9 @@ def results(case: dict[str, Any]) -> dict[str, list[list[float]]]:
     powers = []
     for noise in noises:
         factor, variable = noise.power.as_coeff_Mul()
-        powers.append(float(factor) * found._model.run(found._inputs, [variable.name])[variable.name])
+        powers.append(
+            float(factor) * found._model.run(found._inputs, [variable.name])[variable.name]
+        )
     return {
         "currents": found.currents.tolist(),
         "charges": found.charges.tolist(),
@@ -83,7 +85,9 @@ def record() -> list[dict[str, Any]]:
     while len(cases) < _CARDS:
         module = ("dgsym", "dgasym")[len(cases) % 2]
         card = _card(random, module)
-        vg, vd, vg2 = np.round(card["polarity"] * random.uniform(-0.4, 1.2, (3, _BIASES)), 3).tolist()
+        vg, vd, vg2 = np.round(
+            card["polarity"] * random.uniform(-0.4, 1.2, (3, _BIASES)), 3
+        ).tolist()
         case = {"module": module, "card": card, "temp": round(random.uniform(200, 400))}
         case |= {"vg": vg, "vd": vd, "vg2": vg2}
         try:
@@ -94,5 +98,7 @@ def record() -> list[dict[str, Any]]:
 
 
 if __name__ == "__main__":
-    rounded = json.loads(json.dumps(record()), parse_float=lambda text: float(f"{float(text):.11e}"))
+    rounded = json.loads(
+        json.dumps(record()), parse_float=lambda text: float(f"{float(text):.11e}")
+    )
     RECORD.write_text("[\n" + ",\n".join(map(json.dumps, rounded)) + "\n]\n", encoding="utf-8")

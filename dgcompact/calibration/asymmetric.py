@@ -21,10 +21,17 @@ from dgcompact.calibration.asymmetric_samples import (
     sample_film,
 )
 from dgcompact.model import series
-from dgcompact.model.cores.asymmetric.quantum_film import COEFFICIENTS, Energy, Fitted, constants, energy, shape
-from dgcompact.symbolic.scope import Direct
+from dgcompact.model.cores.asymmetric.quantum_film import (
+    COEFFICIENTS,
+    Energy,
+    Fitted,
+    constants,
+    energy,
+    shape,
+)
 from dgcompact.physics.bands import VALLEYS
 from dgcompact.physics.film import Film
+from dgcompact.symbolic.scope import Direct
 
 # Terms in thickness and temperature, iterations, and the pull towards `_START`.
 _STAGES = (((4, 2), 12, 2e-5), ((6, 3), 15, 3e-6), ((9, 4), 25, 5e-7), ((9, 4), 25, 3e-7))

@@ -1,4 +1,4 @@
-"""Solver data for the film between two gates, in the units of `model.cores.asymmetric.quantum_film`."""
+"""Solver data for the film between two gates, in the units of the asymmetric quantum core."""
 
 import itertools
 import math

@@ -14,10 +14,10 @@ from dgcompact.calibration.paired_films import compare, spread_films
 from dgcompact.model import series
 from dgcompact.model.bands import rigidity
 from dgcompact.model.effects.electrostatics import doping
-from dgcompact.symbolic.scope import Direct
 from dgcompact.physics.bands import VALLEYS
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film
+from dgcompact.symbolic.scope import Direct
 
 _FILMS, _CLASSICAL_FILMS = 48, 16
 STEPS = len(VALLEYS) * _FILMS + _CLASSICAL_FILMS
@@ -37,7 +37,7 @@ def doped_twins(film: Film, fractions: Array) -> list[Film]:
 
 
 def samples(twins: list[Film], tables: Array, quantum: bool) -> Array:
-    """Rows: Q, D, the bending, the level, the warmth, the slopes of Q S by Q and D, and a weight."""
+    """Rows: Q, D, the bending, the level, the warmth, the slopes of Q S by Q and D, a weight."""
     columns = []
     for film, (charge, field, *surfaces) in zip(twins, tables[1:], strict=True):
         front, back = (surfaces - tables[0, 2:]) / film.phit

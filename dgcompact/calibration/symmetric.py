@@ -1,4 +1,4 @@
-"""Fits the bracket of `model.cores.symmetric.quantum` to the solver, for every thickness and temperature.
+"""Fits the bracket of the symmetric core to the solver, for every thickness and temperature.
 
 The weights are linear, so they are solved for inside each step of the search for the knees
 (variable projection).

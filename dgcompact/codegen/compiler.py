@@ -18,8 +18,6 @@ import platformdirs
 from dgcompact.errors import DgcompactError
 from dgcompact.files import output_folder
 
-# The default is the CPU at hand, whose code can crash an older one.
-_PORTABLE = ("--target_cpu", "generic")
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _NO_COMPILER = (
     "The Verilog-A compiler OpenVAF was not found. Install it with "
@@ -42,18 +40,22 @@ def compile_veriloga(
     defines: Sequence[str] = (),
     includes: Sequence[Path] = (),
     fresh: bool = False,
+    native: bool = False,
 ) -> Path:
     """The cached `<name>.osdi` of this source, compiled first if need be or if `fresh`.
 
     `defines` are `MACRO` or `MACRO=VALUE`; `includes` are folders searched by `` `include ``.
-    Compiler warnings are issued as `CompilerWarning`, from the cache too.
+    Compiler warnings are issued as `CompilerWarning`, from the cache too. `native` code is
+    faster, but can crash on another CPU than this one.
     """
     if not re.fullmatch(r"\w[\w.-]*", name, re.ASCII):
         raise DgcompactError(f"{name!r} cannot name a module; use letters, digits and `_`.")
     compiler = find_compiler()
     # The compiler's own -D drops a macro that has a value.
     source = "".join(f"`define {define.replace('=', ' ', 1)}\n" for define in defines) + source
-    identity = repr((source, name, _PORTABLE, compiler_version(compiler), platform.machine()))
+    target = "--target_cpu", "native" if native else "generic"
+    machine = _processor() if native else platform.machine()
+    identity = repr((source, name, target, compiler_version(compiler), machine))
     digest = hashlib.sha256(identity.encode())
     for folder in includes:
         for file in sorted(path for path in folder.rglob("*") if path.is_file()):
@@ -62,11 +64,19 @@ def compile_veriloga(
     osdi, log = entry / f"{name}.osdi", entry / "compiler.log"
     if fresh or not (osdi.is_file() and log.is_file()):
         search = [f"-I{folder.resolve()}" for folder in includes]
-        _compile([str(compiler), *_PORTABLE, *search], source, osdi, log)
+        _compile([str(compiler), *target, *search], source, osdi, log)
     remarks = log.read_text(encoding="utf-8")
     if re.search(r"^warning", remarks, re.MULTILINE):
         warnings.warn(f"Compiling {name}.va:\n{remarks}", CompilerWarning, stacklevel=2)
     return osdi
+
+
+def _processor() -> str:
+    """What tells this CPU from another that shares the cache folder."""
+    listing = Path("/proc/cpuinfo")
+    text = listing.read_text(encoding="utf-8") if listing.is_file() else ""
+    features = re.search(r"^(?:flags|Features)\s*:.*", text, re.MULTILINE)
+    return features[0] if features else platform.node()
 
 
 def find_compiler() -> Path:

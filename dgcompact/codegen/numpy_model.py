@@ -45,7 +45,9 @@ class NumpyPrinter(InfixPrinter):
         return f"(d_{variable}*d_{voltage}).sum(axis=0)"
 
 
-def _compile(module: str, statements: list[Assignment], biased: set[Any]) -> Callable[[Values], Values]:
+def _compile(
+    module: str, statements: list[Assignment], biased: set[Any]
+) -> Callable[[Values], Values]:
     """A function from the values of the inputs to those of every variable."""
     show = NumpyPrinter(biased)
     # As in Verilog-A, a variable that no branch assigns is 0.

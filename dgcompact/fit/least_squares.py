@@ -9,7 +9,7 @@ from scipy.optimize import lsq_linear
 
 from dgcompact.arrays import Array
 from dgcompact.fit.objective import Card
-from dgcompact.model.parameter import Parameter
+from dgcompact.symbolic.parameter import Parameter
 
 _OUTLIER = 3.0  # units of misfit, past which a residual counts linearly and not squared
 _PRIOR_FREEDOM = 10

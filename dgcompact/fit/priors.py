@@ -14,9 +14,9 @@ from dgcompact.fit.least_squares import Prior
 from dgcompact.fit.prepare import Problem
 from dgcompact.fit.signs import CAPACITANCES
 from dgcompact.fit.start import Leakage
-from dgcompact.symbolic.parameter import Parameter
 from dgcompact.physics.constants import EPS0, EPSR_SIO2
 from dgcompact.physics.gate_stack import HFO2, SIO2
+from dgcompact.symbolic.parameter import Parameter
 
 Stages = dict[str, list[Prior]]
 

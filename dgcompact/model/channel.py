@@ -1,5 +1,7 @@
 """From the terminals to the core's drives, and from the core's results back to the terminals."""
 
+from collections.abc import Sequence
+
 import sympy as sp
 
 from dgcompact.model.records import Bias, Channel, Ends, Film, Transport
@@ -30,7 +32,7 @@ def voltages(m: Scope, film: Film) -> Bias:
 
 
 @effect("Drives")
-def drives(m: Scope, bias: Bias, lowering: tuple[Expr, ...]) -> Ends:
+def drives(m: Scope, bias: Bias, lowering: Sequence[Expr]) -> Ends:
     """Each gate's drive against the quasi-Fermi level at each end, with the barrier's lowering."""
     source = m.let("drive_s", [a + b for a, b in zip(bias.drive, lowering, strict=True)])
     return Ends(source, m.let("drive_d", [drive - bias.vds for drive in source]))

@@ -4,7 +4,7 @@ One sign rule: every quantity is that of the terminals as wired, whatever the po
 sign of Vds. `ids` flows into terminal d; `gm` and `gds` are its derivatives.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
@@ -89,7 +89,7 @@ def capacitances(
 
 @effect("Operating-point outputs")
 def threshold_voltage(
-    m: Scope, film: Film, layers: Layers, bias: Bias, lowering: tuple[Expr, ...]
+    m: Scope, film: Film, layers: Layers, bias: Bias, lowering: Sequence[Expr]
 ) -> Expr:
     """Gate 1's threshold. A second gate moves it by the capacitive divider at the centroid."""
     own = film.gates[0].flatband + film.threshold - lowering[0]

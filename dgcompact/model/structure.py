@@ -24,9 +24,7 @@ def declare(m: Scope, gates: tuple[Gate, ...]) -> None:
     """The parameters that every part of the model may read."""
     _instance(m)
     m.group("Film")
-    m.parameter(
-        "revision", 1, "", "1 the first release's physics, 2 today's", choices=(1, 2)
-    )
+    m.parameter("revision", 1, "", "1 the first release's physics, 2 today's", choices=(1, 2))
     m.parameter(
         "polarity", 1, "", "1 for n-channel, -1 for p-channel", choices=(1, -1), alias="type"
     )

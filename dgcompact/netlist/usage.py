@@ -7,12 +7,12 @@ from pathlib import Path
 
 from dgcompact.device import parameters_of
 from dgcompact.errors import DgcompactError
-from dgcompact.model.parameter import Parameter
 from dgcompact.netlist.circuit import Scope, nest
 from dgcompact.netlist.commands import alterations
 from dgcompact.netlist.deck import Deck, read_every_section
 from dgcompact.netlist.expressions import names_in
 from dgcompact.netlist.lines import Line, literal, parse
+from dgcompact.symbolic.parameter import Parameter
 
 
 @dataclass(frozen=True)

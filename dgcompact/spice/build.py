@@ -4,32 +4,54 @@ import re
 import warnings
 from pathlib import Path
 
+from dgcompact.codegen.compiler import compile_veriloga
 from dgcompact.codegen.veriloga import veriloga
 from dgcompact.errors import DgcompactError
 from dgcompact.files import output_folder, write_bytes
 from dgcompact.model.modules import MODULES
 from dgcompact.resources import shipped
 from dgcompact.spice import behavioural, osdi03
-from dgcompact.spice.modules import compiled
+from dgcompact.spice.tailored import tailored_to_file
 from dgcompact.spice.tools import program_needs_osdi03
 
 _LOADED_MODULE = re.compile(rb"(?<=pre_osdi )(\.\./)?(?=dga?sym\.osdi)")
 
 
-def build(folder: str | Path) -> dict[str, Path]:
+def build(
+    folder: str | Path, *, cards: str | Path | None = None, native: bool = False
+) -> dict[str, Path]:
     """Write `dgsym` and `dgasym` as .va and .osdi, `cards.lib`, and the testbench netlists.
 
     For other tools, also `dgsym.lib` and the folders osdi-0.3/, behavioural/, xschem/, vacask/.
     Returns the files by their path in `folder`. A card file or netlist that is there already and
     differs from the shipped one may hold the user's work, so it is first renamed to `NAME.1.bak`.
+
+    With `cards`, a netlist or a library, only the modules that it uses are written, and they hold
+    only what its cards need. `native` compiles for this CPU alone.
     """
+    sources = {m: veriloga(m) for m in MODULES} if cards is None else tailored_to_file(Path(cards))
     target = output_folder(folder)
     netlists = shipped("netlists")
     if target.samefile(netlists):
         raise DgcompactError(f"{target} holds the shipped netlists. Choose another folder.")
     # Everything is compiled before anything is written.
-    generated = {f"{module}.va": veriloga(module).encode() for module in MODULES}
-    generated |= {f"{module}.osdi": compiled(module).read_bytes() for module in MODULES}
+    generated = {f"{module}.va": source.encode() for module, source in sources.items()}
+    for module, source in sources.items():
+        generated[f"{module}.osdi"] = compile_veriloga(source, module, native=native).read_bytes()
+    editable = _ready_files(netlists) if cards is None else {}
+    generated |= (copies := _osdi03_copies(generated))
+    if copies and program_needs_osdi03():
+        prefix = rb"\g<0>" + osdi03.FOLDER.encode() + b"/"
+        editable = {name: _LOADED_MODULE.sub(prefix, text) for name, text in editable.items()}
+    for subfolder in {(target / name).parent for name in generated | editable}:
+        output_folder(subfolder)
+    for name, content in editable.items():
+        _back_up(target / name, content)
+    return {name: write_bytes(target / name, data) for name, data in (generated | editable).items()}
+
+
+def _ready_files(netlists: Path) -> dict[str, bytes]:
+    """The cards and testbenches, which a user may edit."""
     editable = {
         file.name: file.read_bytes()
         for file in sorted(netlists.iterdir())
@@ -40,15 +62,7 @@ def build(folder: str | Path) -> dict[str, Path]:
     for tool in ("xschem", "vacask"):
         files = sorted((netlists / tool).iterdir())
         editable |= {f"{tool}/{file.name}": file.read_bytes() for file in files if file.is_file()}
-    generated |= (copies := _osdi03_copies(generated))
-    if copies and program_needs_osdi03():
-        prefix = rb"\g<0>" + osdi03.FOLDER.encode() + b"/"
-        editable = {name: _LOADED_MODULE.sub(prefix, text) for name, text in editable.items()}
-    for subfolder in {(target / name).parent for name in generated | editable}:
-        output_folder(subfolder)
-    for name, content in editable.items():
-        _back_up(target / name, content)
-    return {name: write_bytes(target / name, data) for name, data in (generated | editable).items()}
+    return editable
 
 
 def _osdi03_copies(files: dict[str, bytes]) -> dict[str, bytes]:

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from dgcompact.errors import DgcompactError
-from dgcompact.model.parameter import Parameter
 from dgcompact.netlist.circuit import Instance
 from dgcompact.netlist.commands import alterations
 from dgcompact.netlist.deck import start_up_commands
@@ -16,6 +15,7 @@ from dgcompact.sweep.plan import Change, Plan, Spread
 from dgcompact.sweep.rewrite import new_value
 from dgcompact.sweep.source import Source
 from dgcompact.sweep.targets import Target
+from dgcompact.symbolic.parameter import Parameter
 
 _SETTING = ("set", "option", "options")
 _OWN_RANDOMNESS = re.compile(r"\b(?:a?gauss|a?unif|limit|s(?:gauss|unif)|rnd|tr(?:noise|random))\b")

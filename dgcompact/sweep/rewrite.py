@@ -9,12 +9,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import sympy as sp
+
+from dgcompact.codegen.infix import InfixPrinter
 from dgcompact.netlist.circuit import Circuit, Instance, Scope
 from dgcompact.netlist.expressions import IDENTIFIER
 from dgcompact.netlist.lines import FORMULA, Line, literal
 from dgcompact.netlist.usage import declared
 from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.sweep.plan import Change
+from dgcompact.symbolic.expressions import substitute
 
 Edits = Mapping[Instance | Line | None, Mapping[str, list[Change]]]
 # The name given to each form of a definition: a card's changed settings, or a subcircuit's lines.
@@ -62,11 +66,23 @@ def new_value(instance: Instance, name: str, changes: Mapping[str, list[Change]]
     text = instance.written(name)
     if text is None:
         default = declared(instance.module)[name].default
-        follows = str(default) in declared(instance.module)  # as tox2 follows tox
-        text = new_value(instance, str(default), changes) if follows else repr(float(default))
+        text = _default(instance, default, changes)
     elif instance.is_call and name not in instance.line.settings:
         text = _seen_from_outside(instance, text, changes, {name})
     return changed(text, changes.get(name, ()))
+
+
+def _default(instance: Instance, default: Any, changes: Mapping[str, list[Change]]) -> str:
+    """A default may follow from other parameters, as tox2 does from tox or from the layers."""
+    if isinstance(default, int | float):
+        return repr(float(default))
+    texts = {x: _bare(new_value(instance, x.name, changes)) for x in default.free_symbols}
+    numbers = {x: number for x, text in texts.items() if (number := literal(text)) is not None}
+    formula = substitute(default, numbers)
+    if formula.is_Number:
+        return repr(float(formula))
+    spelled = {x: sp.Symbol(f"({text})") for x, text in texts.items()}
+    return f"{{{InfixPrinter()(substitute(formula, spelled))}}}"
 
 
 def _seen_from_outside(

@@ -89,7 +89,9 @@ def assigned_in_place(body: Sequence[Statement], kept: Collection[Expr]) -> list
         s = result[place]
         if not isinstance(s, Assignment) or not s.expr.is_Symbol or s.expr in kept:
             continue
-        uses = [n for n, other in enumerate(result) if s.expr in other.reads or s.expr in other.writes]
+        uses = [
+            n for n, other in enumerate(result) if s.expr in other.reads or s.expr in other.writes
+        ]
         first = result[uses[0]]
         if uses[-1] != place or s.expr not in first.writes:
             continue

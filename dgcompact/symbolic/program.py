@@ -132,7 +132,9 @@ class Module(Scope):
             self._parts.setdefault(where, []).append(value)
         for n in flows.noises:
             sign = n.sign if n.sign == 1 else self.expose(f"{n.name}_sign", n.sign)
-            self._noises.append(n._replace(power=self.expose(f"{n.name}_power", n.power), sign=sign))
+            self._noises.append(
+                n._replace(power=self.expose(f"{n.name}_power", n.power), sign=sign)
+            )
 
     def total(self, where: Branch | str) -> Expr:
         """The current of a branch, or the charge of a node. Nothing can be added afterwards."""

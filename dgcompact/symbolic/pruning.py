@@ -25,7 +25,9 @@ def pruned(
     def entering(guards: Guards) -> tuple[int, ...]:
         if not guards:
             return tuple(range(len(cards)))
-        return tuple(n for n in entering(guards[:-1]) if substitute(guards[-1], cards[n]) != sp.false)
+        return tuple(
+            n for n in entering(guards[:-1]) if substitute(guards[-1], cards[n]) != sp.false
+        )
 
     @cache
     def function(whole: Function) -> Function:
@@ -40,7 +42,9 @@ def pruned(
             if entering(branch):
                 live.append(replace(s, function=function(s.function)) if isinstance(s, Call) else s)
             else:
-                first = next(branch[: n + 1] for n in range(len(branch)) if not entering(branch[: n + 1]))
+                first = next(
+                    branch[: n + 1] for n in range(len(branch)) if not entering(branch[: n + 1])
+                )
                 dead.add(first)
                 cut[first] = None
         return [replace(s, guards=_open(s, dead)) for s in live]

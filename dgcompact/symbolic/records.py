@@ -22,7 +22,7 @@ def mapped(change: Callable[..., Any], name: str, first: Any, *others: Any) -> A
             return {k: inside(f"{name}_{words[k]}", suffix, _at(parts, k)) for k in first}
         if fields := getattr(first, "_fields", None):
             names = [(name, f"{suffix}_{f}") if f in ("s", "d") else (f, suffix) for f in fields]
-            return type(first)(*(inside(*n, _at(parts, i)) for i, n in enumerate(names)))
+            return type(first)(*(inside(a, b, _at(parts, i)) for i, (a, b) in enumerate(names)))
         if isinstance(first, tuple | list):
             places = [f"{suffix}{i + 1}" if len(first) > 1 else suffix for i in range(len(first))]
             return tuple(inside(name, place, _at(parts, i)) for i, place in enumerate(places))

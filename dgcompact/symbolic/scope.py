@@ -172,7 +172,9 @@ class Scope:
         A direction gives the derivatives of some variables; the chain rule starts from those.
         """
         wanted = set().union(*(value.free_symbols for value in expressions(values)))
-        self.body[:], known = tangents.extended(self.body, wanted, seeds, self._shared.with_tangents)
+        self.body[:], known = tangents.extended(
+            self.body, wanted, seeds, self._shared.with_tangents
+        )
         self._own.update(*(s.writes for s in self.body))
         return {
             direction: mapped(lambda _, x, by=by: tangents.derivative(x, by), "", values)

@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 from dgcompact.calibration import symmetric
 from dgcompact.cli.main import create_app
 from dgcompact.model import series
+from dgcompact.model.constants import coefficients
 from dgcompact.model.cores.symmetric.quantum import KNEES, WEIGHTS, bracket_terms
 from dgcompact.physics.film import Film
 
@@ -28,7 +29,7 @@ def test_the_command_regenerates_the_committed_core(tmp_path, monkeypatch):
     arguments = ["calibrate", "--only", "symmetric", "-o", str(tmp_path)]
     assert CliRunner().invoke(create_app(), arguments).exit_code == 0
     fresh = json.loads((tmp_path / "symmetric.json").read_text())["electrons_100"]
-    committed = series.coefficients("symmetric")["electrons_100"]
+    committed = coefficients("symmetric")["electrons_100"]
     charge = np.geomspace(1e-5, 0.06, 30)
     for film in (Film.symmetric(3.4e-9, 1e-9, temp=390), Film.symmetric(7.7e-9, 1e-9, temp=260)):
         expected = bracket(committed, film, charge)
@@ -41,6 +42,4 @@ def test_the_gate_voltage_rises_with_the_charge_in_every_film(band):
     for tsi in np.geomspace(2e-9, 50e-9, 23):
         for temp in np.geomspace(77, 473, 9):
             film = Film.symmetric(tsi, 1e-9, temp=temp)
-            assert (
-                np.diff(bracket(series.coefficients("symmetric")[band], film, charge)) > 0
-            ).all()
+            assert (np.diff(bracket(coefficients("symmetric")[band], film, charge)) > 0).all()

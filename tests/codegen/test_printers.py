@@ -1,4 +1,4 @@
-"""The printer, the chain rule and the staging, on expressions whose answer is known."""
+"""The printer and the chain rule, on expressions whose answer is known."""
 
 import math
 
@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from dgcompact.codegen.chain_rule import gradient, with_gradients
 from dgcompact.codegen.infix import InfixPrinter
-from dgcompact.model.program import Program, freeze
+from dgcompact.symbolic.expressions import freeze
+from dgcompact.symbolic.statements import Assignment
 
 a, b, x = sp.symbols("a b x")
 AT = {a: 0.7, b: 1.9, x: 1.3}
@@ -40,37 +41,10 @@ def test_set_up_factors_are_printed_together():
     assert InfixPrinter({x})(x * a / b) == "(a/b)*x"
 
 
-def program():
-    m = Program("toy", "", ("d", "s"), ())
-    m.parameter("a", 2, "", "")
-    m.probe("x", "d")
-    return m
-
-
 def test_the_chain_rule_follows_reassignment_and_stops_at_freeze():
-    m = program()
-    m.let("y", m.x**2)
-    m.add("y", sp.sin(m.y) + 5 * freeze(m.x))
+    y = sp.Symbol("y")
+    body = [Assignment(y, x**2), Assignment(y, y + sp.sin(y) + 5 * freeze(x))]
     values = {x: x, gradient(x): 1}
-    for s in with_gradients(m.statements, [x]):
+    for s in with_gradients(body, [x]):
         values[s.target] = s.expr.xreplace(values)
-    assert sp.expand(values[gradient(m.y)] - (x**2 + sp.sin(x**2)).diff(x)) == 0
-
-
-def test_what_does_not_depend_on_bias_moves_to_the_set_up_stage():
-    m = program()
-    m.let("early", m.x)
-    m.let("fixed", sp.exp(m.a))
-    m.let("late", m.early * m.fixed)
-    assert [[s.target.name for s in stage] for stage in m.stages()] == [
-        ["fixed"],
-        ["early", "late"],
-    ]
-
-
-def test_a_set_up_value_may_not_change_after_the_bias_stage_read_it():
-    m = program()
-    m.let("y", m.x * m.let("fixed", m.a))
-    m.add("fixed", 1)
-    with pytest.raises(ValueError, match="fixed"):
-        m.stages()
+    assert sp.expand(values[gradient(y)] - (x**2 + sp.sin(x**2)).diff(x)) == 0

@@ -8,6 +8,7 @@ from dgcompact import Device, solve
 from dgcompact.calibration import asymmetric
 from dgcompact.calibration.asymmetric_samples import calibration_films, charge_unit, sample_film
 from dgcompact.model import series
+from dgcompact.model.constants import coefficients
 from dgcompact.model.cores.asymmetric.quantum_film import COEFFICIENTS
 from dgcompact.physics.bands import VALLEYS, square_well_charge
 from dgcompact.solution import current_scale
@@ -120,7 +121,7 @@ def test_current_and_capacitance_are_smooth_through_zero_field(vg):
 
 
 def coefficients_at(band, tsi, temp):
-    tables = series.coefficients("asymmetric")[series.band_key(*band)]
+    tables = coefficients("asymmetric")[series.band_key(*band)]
     tables = np.array([tables[name] for name in COEFFICIENTS])
     return tables.reshape(len(tables), -1) @ series.basis(tsi, temp, tables.shape[1:]).T
 

@@ -2,16 +2,17 @@
 
 import numpy as np
 import pytest
+import sympy as sp
 
 from dgcompact import Device, DgcompactError, evaluate
 from dgcompact.calibration import doping as doping_fit
 from dgcompact.calibration.paired_films import compare, spread_films
-from dgcompact.model import series
+from dgcompact.model.constants import coefficients
 from dgcompact.model.modules import program
-from dgcompact.model.program import specialised
 from dgcompact.physics.constants import Q
 from dgcompact.solvers import pao_sah
 from dgcompact.solvers.poisson_schrodinger import FilmSolver
+from dgcompact.symbolic.liveness import dependent, stages
 from tests.bench import capacitances, in_ngspice
 
 MOBILITY, AREA = 0.03, 1e-12  # of a 1 um square
@@ -179,10 +180,16 @@ def test_a_vanishing_effect_meets_the_plain_device(film):
 @pytest.mark.parametrize("module", ["dgsym", "dgasym"])
 def test_nothing_of_them_runs_at_a_bias_when_they_are_off(module):
     m = program(module)
-    off = {m[name]: 0 for name in ("barrier", "nbody", "ngate")}
-    ours = ("Wave penetration", "Body doping", "Poly-gate")
-    assert any(s.section.startswith(ours) for s in m.stages()[1])
-    assert not any(s.section.startswith(ours) for s in specialised(m.stages()[1], off))
+    off = {sp.Symbol(name): 0 for name in ("barrier", "nbody", "ngate")}
+    ours = ("Wave penetration", "Body doping", "Poly-gate", "Depletion")
+
+    def work(card):
+        body = m.flat([card])
+        _, bias = stages(body, dependent(body, m.voltages))
+        return [s for s in bias if s.section.startswith(ours)]
+
+    assert work({})
+    assert not work(off)
 
 
 @pytest.mark.parametrize(
@@ -204,6 +211,6 @@ def test_the_classical_doping_coefficients_come_from_the_solver():
     for film, fractions in spread_films(16, 1, 100):
         twins = doping_fit.doped_twins(film, fractions[3:])
         rows.append(doping_fit.samples(twins, compare(film, twins, False, fractions[:3]), False))
-    shipped = series.coefficients("doping")["classical"]
+    shipped = coefficients("doping")["classical"]
     for name, values in doping_fit.fit(np.hstack(rows), False).items():
         assert values == pytest.approx(shipped[name], abs=5e-3)

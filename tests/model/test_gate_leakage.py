@@ -8,7 +8,6 @@ from scipy.optimize import brentq
 
 from dgcompact import Device, DgcompactError, evaluate
 from dgcompact.model.modules import MODULES, program
-from dgcompact.model.program import specialised
 from dgcompact.physics.constants import HBAR, KB, Q
 from dgcompact.physics.gate_stack import HFO2, SIO2, Dielectric, GateStack
 from dgcompact.solvers.gate_current import gate_current_density
@@ -253,10 +252,12 @@ def test_values_and_derivatives_are_finite_at_50_volts(module, card, temp):
 
 @pytest.mark.parametrize("module", MODULES)
 def test_igmod_0_runs_no_tunnelling_equation(module):
-    statements = specialised(program(module).statements, {sp.Symbol("igmod"): sp.S.Zero})
-    left = [s.expr for s in statements if s.section == "Gate tunnelling"]
-    assert left
-    assert not any(expr.atoms(sp.Function, sp.Pow, sp.Add) for expr in left)
+    def work(igmod):
+        body = program(module).flat([{sp.Symbol("igmod"): igmod}])
+        return [s for s in body if s.section == "Gate tunnelling"]
+
+    assert work(1)
+    assert not work(0)
     assert run(Device(module, lov=2e-9), vg=1.5)["i(vg)"][0] == 0
 
 

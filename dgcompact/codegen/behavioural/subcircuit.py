@@ -113,7 +113,8 @@ def subcircuit(module: str) -> str:
     capacitance = values.define("capacitance", MULTIPLIER * scale)
     currents = {nodes: values.define("current", signed * i) for nodes, i in model.currents.items()}
     charges = {
-        node: values.define("charge", card.polarity * q / scale) for node, q in model.charges.items()
+        node: values.define("charge", card.polarity * q / scale)
+        for node, q in model.charges.items()
     }
     noises = {n: values.define("noise", sp.sqrt(MULTIPLIER * n.power)) for n in model.noises}
     exponents = {n: values.define("exponent", sp.sympify(n.exponent)) for n in model.noises}

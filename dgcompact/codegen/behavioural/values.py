@@ -75,7 +75,9 @@ class Values:
         """Take values out of all that reads them, and so every number that this leaves."""
         numbers = dict.fromkeys(zeros, sp.S.Zero)
         for value in self._all:
-            gone = {symbol: numbers[read] for symbol, read in value.reads.items() if read in numbers}
+            gone = {
+                symbol: numbers[read] for symbol, read in value.reads.items() if read in numbers
+            }
             if gone:
                 value.expr = value.expr.subs(gone)
                 value.reads = {s: read for s, read in value.reads.items() if value.expr.has(s)}

@@ -80,7 +80,9 @@ def _routines(
 
     def pass_on(statements: Sequence[Statement], known: set[Expr]) -> None:
         for call in calls(statements):
-            varying[call.function] |= {k for k, x in call.arguments.items() if x.free_symbols & known}
+            varying[call.function] |= {
+                k for k, x in call.arguments.items() if x.free_symbols & known
+            }
 
     pass_on(body, biased)
     for function in reversed(order):

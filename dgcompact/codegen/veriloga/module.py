@@ -45,9 +45,12 @@ def render(model: Program, declared: Collection[str] | None = None) -> str:
     show = Printer(model, routines, names, layout.biased)
 
     def sections() -> list[tuple[str, str]]:
-        titles = accumulate((s.section for s in body), lambda last, own: own or last)
+        own = [s.section for s in body]  # a module's own sums stay with the effect before them
+        titles: Iterable[str] = accumulate(own, lambda last, title: title or last)
         groups = groupby(zip(titles, body, strict=True), key=lambda pair: pair[0])
-        printed = [(title, "\n".join(show.lines([s for _, s in group], 2))) for title, group in groups]
+        printed = [
+            (title, "\n".join(show.lines([s for _, s in group], 2))) for title, group in groups
+        ]
         return [(title, text) for title, text in printed if text]
 
     read = layout.symbols | model.results
@@ -60,7 +63,9 @@ def render(model: Program, declared: Collection[str] | None = None) -> str:
         groups=[(title, list(group)) for title, group in groupby(parameters, lambda p: p.group)],
         declaration=lambda parameter: _declaration(parameter, show),
         probes={name: node for name, node in model.probes.items() if sp.Symbol(name) in read},
-        variables=_text(_declared("real", (n for n in names.values() if n not in model.outputs), 1)),
+        variables=_text(
+            _declared("real", (n for n in names.values() if n not in model.outputs), 1)
+        ),
         functions=[
             (routine.function.is_table, _text(_function(model, routines, taken, name, routine)))
             for name, routine in routines.values()

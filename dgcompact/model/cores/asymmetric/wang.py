@@ -44,7 +44,7 @@ def interpolated_level(well: Expr, drop: Expr, exponent: Expr = 2) -> Expr:
 
 @equations
 def tilted_level(m: Scope, well: Expr, field: Expr) -> tuple[Expr, Expr]:
-    """A valley's lowest level from the film's centre (Wang eq. 4.13), and its slope by the field."""
+    """A valley's lowest level from the film's centre (Wang eq. 4.13), and its slope."""
     drop = m.let("drop", sp.sqrt(field**2 + (_ROUNDING * well) ** 2))
     level = m.let("level", interpolated_level(well, drop))
     growth = sp.Rational(2, 3) / drop * (level - well**2 / level)  # as level^2 - well^2 ~ drop^4/3

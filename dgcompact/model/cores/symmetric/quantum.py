@@ -174,7 +174,9 @@ def core(m: Scope, film: Film, drive: Ends) -> Channel:
         "both ends side by side, so that the processor overlaps their library calls",
     )
     fixed = m.let("y_fixed", y.map(lambda y: freeze(y - log_bend)))
-    z = both_ends(m, first_guess, fixed, m.let("emptiness", fixed.map(lambda y: sp.exp(-y))), bend, k)
+    z = both_ends(
+        m, first_guess, fixed, m.let("emptiness", fixed.map(lambda y: sp.exp(-y))), bend, k
+    )
     ratio = both_ends(m, fourth_order_step, rational, y, z, m.let("log_z", z.map(sp.log)))
     q = m.let("q", z.map(lambda z, ratio: unit * z * ratio, ratio))
 

@@ -144,7 +144,8 @@ def tilted_film(
     fade = m.let("kept_share", 1 / (1 + (c.mode_decay / _C.kept_decay) ** 2))
     kept = m.let(
         "kept_step",
-        fade * _C.tilt_step * phit * tilt**2 / held - fade * _C.oxide_step * mode.step_depth * field,
+        fade * _C.tilt_step * phit * tilt**2 / held
+        - fade * _C.oxide_step * mode.step_depth * field,
     )
     last = m.let("last_step", positive_part(kept, 2 * _C.last_step * phit))
     depth = film.eps_si / film.gates[0].cox + tsi / 2 + mode.step_depth
@@ -244,7 +245,9 @@ def shorten_the_channel(
         onset = m.let("onset", filled + _C.onset * phit)
         rise = _C.stiffening * phit + _C.step_stiffening * barrier.last_step
         ending = (phit + _C.pinch_off * filled) * onset + rise * filled
-        step = barrier.mode_height + c.mode_mean * c.rounding + _C.charged_end * c.mode_mean * filled
+        step = (
+            barrier.mode_height + c.mode_mean * c.rounding + _C.charged_end * c.mode_mean * filled
+        )
         inverse = m.let("inverse_z", ending / (2 * step * onset), "exp(-kL/2)/z")
         bessel = left + root * sp.sqrt(inverse) + 2 * sp.exp(-sp.EulerGamma) * inverse
         m.update(slowdown, slowdown * (1 + sp.log(bessel) / lengths))

@@ -94,13 +94,15 @@ def wavenumber(m: Scope, contrast: Expr, oxides: Sequence[Expr]) -> Expr:
 
 @equations
 def longest_mode(m: Scope, film: Film) -> Mode:
-    """The longest mode of Laplace's equation in the stack, and its amplitude (Wang eqs. 5.8-5.10)."""
+    """The longest mode of Laplace's equation, and its amplitude (Wang eqs. 5.8-5.10)."""
     tsi, ratio = m.card.tsi, m.let("ratio", film.eps_si / film.eps_ox)
     oxides: Sequence[Expr] = [gate.t_ox for gate in film.gates]
     if not film.tied:
         across = m.let("t_electrical", tsi + ratio * sum(oxides))
         pairs = m.each(oxides, oxides[::-1])
-        oxides, fringes = zip(*(split_oxide(at, ratio, *t, across) for at, *t in pairs), strict=True)
+        oxides, fringes = zip(
+            *(split_oxide(at, ratio, a, b, across) for at, a, b in pairs), strict=True
+        )
     contrast = m.let("contrast", (film.eps_si - film.eps_ox) / (film.eps_si + film.eps_ox))
     k, front, back = wavenumber(m, contrast, oxides), oxides[0], oxides[-1]
     phase = m.let("phase", _phase(contrast, k * front), "at gate 1's surface")

@@ -33,7 +33,7 @@ def linear_dibl(m: Scope, film: Film, bias: Bias, barrier: Barrier) -> Barrier:
 
 @effect("Interface traps and subthreshold offset")
 def below_threshold(m: Scope, film: Film, bias: Bias, drive: Ends) -> Ends:
-    """Below threshold the drive falls by Cox/(Cox + cit) of the gate's, and lies noff kT/q higher."""
+    """Below threshold the drive has the slope Cox/(Cox + cit), and lies noff kT/q higher."""
     cit = m.parameter(
         "cit", 0, "F/m^2", "Interface-trap capacitance of each surface", low=0, high=1
     )
@@ -54,6 +54,8 @@ def below_threshold(m: Scope, film: Film, bias: Bias, drive: Ends) -> Ends:
             fuller = (source + drain) / 2 + half
             deficit = own.let("deficit", film.threshold + _KNEE * phit - fuller)
             size = own.let("size", sp.sqrt(deficit**2 + (_KNEE_WIDTH * phit) ** 2))
-            lifts.append(own.let("lift", (deficit + size) / 2 * (1 - kept + kept * noff * phit / size)))
+            lifts.append(
+                own.let("lift", (deficit + size) / 2 * (1 - kept + kept * noff * phit / size))
+            )
         m.update(drive, shifted(drive, lifts))
     return drive

@@ -91,7 +91,9 @@ def through_channel(
     balance = points.map(lambda at: sp.tanh((vgs - at.v_node) / (2 * film.phit)))
     flows = m.let("balanced", total.map(sp.Mul, balance)).map(Flow, total)
     return flows.map(
-        lambda near, far: Flow(*((1 - _NEAR) * a + _NEAR * b for a, b in zip(near, far, strict=True))),
+        lambda near, far: Flow(
+            *((1 - _NEAR) * a + _NEAR * b for a, b in zip(near, far, strict=True))
+        ),
         Ends(*flows[::-1]),
     )
 
@@ -148,14 +150,18 @@ def gate_current(
         for own, gate, stack, vgs, lowered, flow in m.each(
             film.gates, stacks, bias.vgs, lowering, flows
         ):
-            barrier = own.let("gate_barrier", p.polarity * (p[f"phig{gate.suffix}"] - film.band_edge))
+            barrier = own.let(
+                "gate_barrier", p.polarity * (p[f"phig{gate.suffix}"] - film.band_edge)
+            )
             edge = own.let("edge_length", p.igmult * gate.surfaces * film.width)
             tunnel = Tunnel(stack, gate.cox, barrier, edge)
             seen = Ends(*(at._replace(qg_node=_image(at, gate.node)) for at in points))
             m.update(flow, through_channel(own, film, flat, tunnel, vgs, lowered - p.delvt, seen))
             with m.when(length > 0):
                 voltages = Ends(vgs, vgs - bias.vds)
-                edges = both_ends(own, through_overlap, film, flat, tunnel, contact, length, voltages)
+                edges = both_ends(
+                    own, through_overlap, film, flat, tunnel, contact, length, voltages
+                )
                 m.update(flow, flow.map(lambda a, b: Flow(*map(sp.Add, a, b)), edges))
     branches = {
         (gate.node, end): flow

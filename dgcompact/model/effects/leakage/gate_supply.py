@@ -51,7 +51,7 @@ class Ladders(NamedTuple):
 class Filling(NamedTuple):
     level: Sequence[Expr]
     gap: Sequence[Expr]  # above the first, in kT
-    count: Sequence[Expr]  # relative
+    carriers: Sequence[Expr]  # relative
     pull: Expr  # the charge whose field they feel
 
 
@@ -106,7 +106,9 @@ def fill_ladders(
         _C.filling * held / (SHEET_STATES * first.states * film.phit),
         "one ladder holds both surfaces' carriers in a thin film, and one surface's in a thick one",
     )
-    spilt = second.states / (first.states + second.states) * softplus(m, filled - gaps[1] + _C.spill)
+    spilt = (
+        second.states / (first.states + second.states) * softplus(m, filled - gaps[1] + _C.spill)
+    )
     fermi = m.let("fermi", filled - spilt - _C.shift)
     counts = [v.states * softplus(at, fermi - gap) for at, v, gap in m.each(film.valleys, gaps)]
     return Filling(levels, gaps, counts, pull)
@@ -123,7 +125,9 @@ def escape(
     phit, share = film.phit, 0.5
     if not film.tied:
         radii = sum(sp.sqrt(q**2 + flat.soft_charge**2) for q in (own, other))
-        share = m.let("share", 0.5 + (own - other) / (2 * radii), "of the carriers, at this surface")
+        share = m.let(
+            "share", 0.5 + (own - other) / (2 * radii), "of the carriers, at this surface"
+        )
     levels, gaps, counts, pull = fill_ladders(m, film, flat, charge, own, share)
     relief = (flat.well[0] + _C.relief * phit) / (levels[0] + _C.relief * phit)
     relief = m.let("relief", relief, "1 in a flat film, 0 with the carriers at the surface")
@@ -168,7 +172,9 @@ def injection(
     """A/m^2 between a Fermi sea and empty states (Tsu and Esaki 1973), and the sea's depth. The
     stack is taken at the top of the sea; below it the transmission falls exponentially.
     """
-    seas = m.let("sea", [tail * softplus(at, (fermi - edge) / tail) for at, edge in m.each(flat.edge)])
+    seas = m.let(
+        "sea", [tail * softplus(at, (fermi - edge) / tail) for at, edge in m.each(flat.edge)]
+    )
     scale, wave, slope = transparency(m, stack, own, flat.well[0] + film.phit + seas[0])
     flow = 0
     for at, valley, well, sea in m.each(film.valleys, flat.well, seas):

@@ -30,6 +30,8 @@ def gidl(m: Scope, film: Film, bias: Bias) -> Flows:
         rate = 0
         for own, gate, drive in m.each(film.gates, bias.drive):
             bending = Ends(-drive - p.egidl, bias.vds - drive - p.egidl)
-            rate += gate.surfaces * sum(both_ends(own, band_to_band, gate.cox / film.eps_si, bending))
+            rate += gate.surfaces * sum(
+                both_ends(own, band_to_band, gate.cox / film.eps_si, bending)
+            )
         m.update(current, p.agidl * film.width * bias.vds * rate)
     return Flows(currents={("d", "s"): current})

@@ -103,7 +103,9 @@ def transparency(m: Scope, stack: Stack, charge: Expr, energy: Expr) -> Transpar
     drop = m.let("drop", charge * inner.elastance)
     a = m.let("whole", layer_matrix(m, inner, inner.top - energy, drop))
     with m.when(outer.opacity > 0):
-        b = layer_matrix(m.named("_outer"), outer, outer.top - energy - drop, charge * outer.elastance)
+        b = layer_matrix(
+            m.named("_outer"), outer, outer.top - energy - drop, charge * outer.elastance
+        )
         rows = [(a.m11, a.m12), (a.m21, a.m22)]
         columns = [(b.m11, b.m21), (b.m12, b.m22)]
         product = [r[0] * c[0] + r[1] * c[1] for r in rows for c in columns]

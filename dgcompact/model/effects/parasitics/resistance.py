@@ -13,7 +13,9 @@ def series_resistance(m: Scope, film: Film, channel: Channel, transport: Transpo
     resistance = m.let("resistance", rdsw / film.width)
     slowdown = m.let("slowdown", transport.slowdown)
     with m.when(rdsw > 0):
-        m.update(slowdown, slowdown + transport.beta * resistance * m.let("q_middle", channel.q.mean))
+        m.update(
+            slowdown, slowdown + transport.beta * resistance * m.let("q_middle", channel.q.mean)
+        )
     return transport._replace(
         slowdown=slowdown, channel_slowdown=transport.slowdown, resistance=resistance
     )

@@ -1,0 +1,48 @@
+"""Modules that hold only what some cards use."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import sympy as sp
+
+from dgcompact.codegen.veriloga import render
+from dgcompact.errors import DgcompactError
+from dgcompact.model.modules import program
+from dgcompact.netlist.usage import card_uses
+from dgcompact.symbolic.expressions import Expr, substitute
+
+Settings = Mapping[str, float | None]  # None stands for any value
+_REMEDY = "Run dgcompact build again, with this card in the file of --for, or without --for."
+
+
+def tailored(module: str, cards: Sequence[Settings]) -> str:
+    """The Verilog-A of `module` for these cards. It refuses by name one that needs more."""
+    model = program(module).only_for([_known(module, card) for card in cards], _REMEDY)
+    instance = (name for name, parameter in model.parameters.items() if parameter.instance)
+    return render(model, {*instance, *(name for card in cards for name in card)})
+
+
+def tailored_to_file(path: Path) -> dict[str, str]:
+    """The source of each module that has a card in a netlist or a library."""
+    cards: dict[str, list[Settings]] = {}
+    for use in card_uses(path):
+        each = [{**use.settings, **device} for device in use.devices]
+        cards.setdefault(use.module, []).extend([use.settings, *each])
+    if not cards:
+        raise DgcompactError(
+            f"{path} has no dgsym or dgasym card: give --for the netlist or the card library "
+            "that you simulate."
+        )
+    return {module: tailored(module, settings) for module, settings in cards.items()}
+
+
+def _known(module: str, card: Settings) -> dict[Expr, Expr]:
+    """The values that are sure, defaults included. Those of an instance line may always change."""
+    known: dict[Expr, Expr] = {}
+    for name, parameter in program(module).parameters.items():
+        value = card.get(name, parameter.default)
+        if value is not None and not parameter.instance:
+            value = substitute(sp.sympify(value), known)
+            if value.is_Number:
+                known[sp.Symbol(name)] = sp.Integer(value) if value % 1 == 0 else value
+    return known
