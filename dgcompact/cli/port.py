@@ -73,6 +73,7 @@ def port(
         ready = ReadyLibrary(cards, corner) if cards else None
     done = run(Request(file, peer, supply, ready, lengths, jobs), progress)
     _write(done, folder)
+    _warn_of_faults(folder / file.name)
     _summarise(done, folder)
 
 
@@ -95,6 +96,18 @@ def _write(done: "Port", folder: Path) -> None:
     _refuse_overwriting([folder / name for name in files], [*done.sources, *library])
     for name, data in files.items():
         write_bytes(folder / name, data)
+
+
+def _warn_of_faults(ported: Path) -> None:
+    """What `check` finds in the file that the user is about to run."""
+    from dgcompact.netlist.checks import check_file
+
+    try:
+        faults = list(map(str, check_file(ported)))
+    except DgcompactError as error:
+        faults = [str(error)]
+    for fault in faults:
+        print(f"warning: {fault}", file=sys.stderr)
 
 
 def _summarise(done: "Port", folder: Path) -> None:

@@ -200,6 +200,8 @@ def _by_section(statements: list[Statement]) -> _Parts:
     parts: _Parts = [(None, [])]
     control = None
     for statement in statements:
+        if statement.keyword.startswith("\x1b"):
+            raise statement.error("this line starts with a terminal's colour code. Remove it.")
         if statement.keyword in (".control", ".endc"):
             if control and statement.keyword == ".control":
                 break

@@ -105,6 +105,7 @@ def test_one_of_several_cards_must_be_named(write):
         (".param a={b} b={a}\n.model n dgsym tsi={a}", "circular"),
         (".if (1)\n.param a=1\n.endif\n.model n dgsym tsi={a}", "under .if"),
         (".model n dgsym\n.model N dgsym", "line 2.*twice"),
+        (".model n dgsym\n\x1b[31m.model p dgsym", "line 2.*colour code"),
         (".include cards.lib", "includes itself"),
         (".include absent.lib", "line 1: there is no file"),
         ("* dgcompact card format 2\n.model n dgsym", "Upgrade"),

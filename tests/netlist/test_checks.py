@@ -194,3 +194,11 @@ def test_the_command_names_file_and_line_in_includes_and_in_every_section(write)
     for unreadable in (kit.parent, kit.parent / "absent.cir", compiled("dgsym")):
         assert (result := run(unreadable)).exit_code == 1
         assert str(unreadable) in result.stderr
+
+
+def test_port_names_the_faults_of_the_netlist_that_it_writes(write, tmp_path):
+    text = "t\n.model nch nmos level=72\nvd d 0 0.5\nm1 d d 0 0 nch l=20n\n.disto dec 1 1k 10k\n"
+    cards = write(".model nch dgsym\n")
+    words = ["port", write(text, "a.sp"), "--cards", cards, "-o", tmp_path / "out"]
+    result = CliRunner().invoke(create_app(), list(map(str, words)), catch_exceptions=False)
+    assert re.search(r"warning: .*out/a\.sp, line \d+: disto", result.stderr)
