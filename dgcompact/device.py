@@ -8,8 +8,8 @@ from types import MappingProxyType
 from typing import Any
 
 from dgcompact.codegen.numpy_model import NumpyModel
+from dgcompact.codegen.outline import outline
 from dgcompact.errors import DgcompactError
-from dgcompact.model.modules import program
 from dgcompact.numbers import parse_number
 from dgcompact.physics.film import Film
 from dgcompact.symbolic.parameter import Parameter
@@ -18,9 +18,10 @@ ROOM_TEMPERATURE = 300.0  # K
 _MULTIPLIER = Parameter("m", 1, "", "Parallel devices", "Instance", 1e-9, 1e12, instance=True)
 
 
-def parameters_of(module: str) -> dict[str, Parameter]:
-    """Every name that a card or an instance line of `module` may set."""
-    return {**program(module).parameters, "m": _MULTIPLIER}
+def parameters_of(module: str, in_netlist: bool = False) -> dict[str, Parameter]:
+    """Every name that a `Device` may set. A netlist also has `temp`, there in degrees Celsius."""
+    known = {**outline(module).parameters, "m": _MULTIPLIER}
+    return {name: value for name, value in known.items() if in_netlist or name != "temp"}
 
 
 def _lookup(module: str, name: str) -> Parameter:
@@ -30,6 +31,11 @@ def _lookup(module: str, name: str) -> Parameter:
         return known[name]
     if module == "dgsym" and name in ("tox2", "phig2"):
         raise DgcompactError(f"dgsym has two equal gates and no {name}: use the module dgasym.")
+    if name == "temp":
+        raise DgcompactError(
+            "temp is no value of a card: give it in kelvin where the device is evaluated, or in "
+            "degrees Celsius on the device's line of a netlist."
+        )
     nearest = difflib.get_close_matches(name, known, n=1, cutoff=0.5)
     hint = f"Did you mean {nearest[0]}?" if nearest else "See docs/parameters.md for the list."
     raise DgcompactError(f"{module} has no parameter {name[:60]!r}. {hint}")
@@ -58,7 +64,7 @@ class Device:
 
     def __init__(self, module: str = "dgsym", /, **settings: float | str) -> None:
         self.module = module.lower()
-        program(self.module)
+        outline(self.module)
         values: dict[str, float] = {}
         for name, raw in settings.items():
             parameter = _lookup(self.module, name.lower())

@@ -1,6 +1,5 @@
 """Verilog-A to OSDI with OpenVAF, cached by content."""
 
-import atexit
 import functools
 import hashlib
 import os
@@ -13,8 +12,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-import platformdirs
-
+from dgcompact.codegen.store import cache_folder
 from dgcompact.errors import DgcompactError
 from dgcompact.files import output_folder
 
@@ -60,7 +58,7 @@ def compile_veriloga(
     for folder in includes:
         for file in sorted(path for path in folder.rglob("*") if path.is_file()):
             digest.update(repr((file.relative_to(folder), file.read_bytes())).encode())
-    entry = _cache_folder() / digest.hexdigest()[:32]
+    entry = cache_folder("osdi") / digest.hexdigest()[:32]
     osdi, log = entry / f"{name}.osdi", entry / "compiler.log"
     if fresh or not (osdi.is_file() and log.is_file()):
         search = [f"-I{folder.resolve()}" for folder in includes]
@@ -128,18 +126,3 @@ def _run(command: list[str], folder: str | None = None) -> tuple[int, str]:
         command, cwd=folder, capture_output=True, encoding="utf-8", errors="replace"
     )
     return done.returncode, _COLOUR_CODE.sub("", done.stdout + done.stderr).strip()
-
-
-def _cache_folder() -> Path:
-    try:
-        return output_folder(platformdirs.user_cache_path("dgcompact").absolute() / "osdi")
-    except DgcompactError:
-        return _temporary_cache()
-
-
-@functools.cache
-def _temporary_cache() -> Path:
-    """Private to this process: code must not be loaded from where other users can write."""
-    folder = tempfile.mkdtemp(prefix="dgcompact-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)

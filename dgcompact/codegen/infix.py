@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import sympy as sp
 
-from dgcompact.symbolic.expressions import FREEZE_GRID, Expr, freeze, is_positive, slope
+from dgcompact.symbolic.expressions import FREEZE_GRID, Expr, freeze, given, is_positive, slope
 
 _LONGEST_PRODUCT = 6
 
@@ -47,6 +47,8 @@ class InfixPrinter:
             return self.frozen(self._atom(expr.args[0]))
         if expr.func is is_positive:
             return self.choice(f"{self(expr.args[0])} > 0.0", "1.0", "0.0")
+        if expr.func is given:
+            return self.given(expr.args[0].name)
         if expr.func is slope:
             return self.slope(expr.args[0].name, expr.args[1].name)
         *others, text = (self(arg) for arg in expr.args)
@@ -72,6 +74,9 @@ class InfixPrinter:
 
     def slope(self, variable: str, voltage: str) -> str:
         raise NotImplementedError(f"{type(self).__name__} cannot differentiate")
+
+    def given(self, parameter: str) -> str:
+        raise NotImplementedError(f"{type(self).__name__} cannot tell what a card sets")
 
     def _varies(self, expr: Expr) -> bool:
         return not self._biased.isdisjoint(expr.free_symbols)

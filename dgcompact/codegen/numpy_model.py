@@ -1,6 +1,8 @@
 """A module printed as NumPy functions."""
 
-from collections.abc import Callable, Mapping, Sequence
+import marshal
+import re
+from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import groupby
 from types import CodeType
@@ -12,7 +14,8 @@ import sympy as sp
 from dgcompact.arrays import Array
 from dgcompact.codegen.chain_rule import gradient, with_gradients
 from dgcompact.codegen.infix import InfixPrinter
-from dgcompact.model.modules import program
+from dgcompact.codegen.outline import outline, program
+from dgcompact.codegen.store import remembered
 from dgcompact.symbolic.expressions import CONSTANTS, slope
 from dgcompact.symbolic.liveness import dependent, needed, stages
 from dgcompact.symbolic.statements import Assignment, Check
@@ -44,12 +47,20 @@ class NumpyPrinter(InfixPrinter):
     def slope(self, variable: str, voltage: str) -> str:
         return f"(d_{variable}*d_{voltage}).sum(axis=0)"
 
+    def given(self, parameter: str) -> str:
+        return f"float({parameter!r} in given_names)"
 
-def _compile(
-    module: str, statements: list[Assignment], biased: set[Any]
-) -> Callable[[Values], Values]:
-    """A function from the values of the inputs to those of every variable."""
-    show = NumpyPrinter(biased)
+
+class _Stages(NamedTuple):
+    setup: list[Assignment]
+    bias: list[Assignment]
+    biased: set[Any]
+    checks: list[Check]
+
+
+def _compile(module: str, statements: list[Assignment], found: _Stages) -> bytes:
+    """Code that assigns every variable from the inputs, marshalled."""
+    show = NumpyPrinter(found.biased)
     # As in Verilog-A, a variable that no branch assigns is 0.
     lines = [
         f"{name} = np.float64(0)"
@@ -61,22 +72,23 @@ def _compile(
         for s in group:
             value = f"np.float64({show(s.expr)})" if s.expr.is_number else show(s.expr)
             lines.append(f"{'    ' if guards else ''}{s.target} = {value}")
-    code = compile("\n".join(lines), f"<{module} as NumPy>", "exec")
-
-    def run(inputs: Values) -> Values:
-        values = {**inputs, "np": np}
-        with np.errstate(all="ignore"):  # np.where also evaluates the side that it drops
-            exec(code, values)
-        return values
-
-    return run
+    # A variable's number depends on what the process built before, and cached code must agree.
+    digits = (s.target.name.partition("__")[2] for s in found.setup + found.bias)
+    places = {number: f"__{place}" for place, number in enumerate(digits)}
+    text = re.sub(r"__(\d+)", lambda number: places[number[1]], "\n".join(lines))
+    return marshal.dumps(compile(text, f"<{module} as NumPy>", "exec"))
 
 
-class _Stages(NamedTuple):
-    setup: list[Assignment]
-    bias: list[Assignment]
-    biased: set[Any]
-    checks: list[Check]
+@cache
+def _loaded(code: bytes) -> CodeType:
+    return marshal.loads(code)
+
+
+def _run(code: bytes, inputs: Values) -> Values:
+    values = {**inputs, "np": np}
+    with np.errstate(all="ignore"):  # np.where also evaluates the side that it drops
+        exec(_loaded(code), values)
+    return values
 
 
 @cache
@@ -88,20 +100,21 @@ def _stages(module: str, switches: Switches) -> _Stages:
     return _Stages(setup, bias, biased, [s for s in body if isinstance(s, Check)])
 
 
-@cache
-def _setup_function(module: str, switches: Switches) -> Callable[[Values], Values]:
+@remembered
+def _setup_code(module: str, switches: Switches) -> tuple[bytes, list[Check], Values]:
+    """Also the checks, in the order of their variables, and the named constants."""
     found = _stages(module, switches)
     checks = [
         Assignment(sp.Symbol(f"check_{index}"), sp.S.One, guards=check.guards)
         for index, check in enumerate(found.checks)
     ]
-    return _compile(module, found.setup + checks, found.biased)
+    messages = [Check(check.message, check.fatal) for check in found.checks]
+    constants = {symbol.name: np.float64(entry.value) for symbol, entry in CONSTANTS.items()}
+    return _compile(module, found.setup + checks, found), messages, constants
 
 
-@cache
-def _bias_function(
-    module: str, switches: Switches, names: tuple[str, ...], gradients: bool
-) -> Callable[[Values], Values]:
+@remembered
+def _bias_code(module: str, switches: Switches, names: tuple[str, ...], gradients: bool) -> bytes:
     wanted, found = {sp.Symbol(name) for name in names}, _stages(module, switches)
     statements = needed(found.bias, wanted)
     sloped = {call.args[0] for s in statements for call in s.expr.atoms(slope)}
@@ -109,21 +122,21 @@ def _bias_function(
         statements = with_gradients(statements, [sp.Symbol(v) for v in program(module).probes])
     if gradients and not sloped:
         statements = needed(statements, wanted | {gradient(symbol) for symbol in wanted})
-    return _compile(module, statements, found.biased)
+    return _compile(module, statements, found)
 
 
 @cache
-def _default(default: Any) -> CodeType:
-    return compile(NumpyPrinter()(sp.sympify(default)), "<default>", "eval")
+def _formula(default: Any) -> CodeType:
+    return compile(NumpyPrinter()(default), "<default>", "eval")
 
 
 def resolved(module: str, settings: Mapping[str, Any]) -> Values:
     """Every parameter's value. A default may follow from earlier parameters."""
     values: Values = {}
-    for name, parameter in program(module).parameters.items():
-        value = settings.get(name)
-        if value is None:
-            value = eval(_default(parameter.default), {"np": np}, values)
+    for name, parameter in outline(module).parameters.items():
+        value = settings.get(name, parameter.default)
+        if isinstance(value, sp.Basic):
+            value = eval(_formula(value), {"np": np}, values)
         values[name] = np.asarray(value, dtype=float)[()]
     return values
 
@@ -141,21 +154,20 @@ class NumpyModel:
         ambient: float,
         constants: Mapping[str, float] = {},
     ) -> None:
-        self.program = program(module)
-        values = {symbol.name: np.float64(entry.value) for symbol, entry in CONSTANTS.items()}
-        if unknown := constants.keys() - values.keys():
-            raise KeyError(f"the model has no constant {unknown.pop()}")
-        values |= {name: np.float64(value) for name, value in constants.items()}
-        values |= {"ambient": np.float64(ambient), "m": np.float64(settings.get("m", 1))}
-        values |= resolved(module, settings)
-        # These pick a core; all other conditions are tested when the code runs.
+        self.program = outline(module)
+        values = resolved(module, settings)
+        # This picks a core; all other conditions are tested when the code runs.
         self._switches = (("qmmod", float(values["qmmod"])),)
-        self.setup = _setup_function(module, self._switches)(values)
+        code, self._checks, named = _setup_code(module, self._switches)
+        if unknown := constants.keys() - named.keys():
+            raise KeyError(f"the model has no constant {unknown.pop()}")
+        values |= named | {name: np.float64(value) for name, value in constants.items()}
+        values |= {"ambient": np.float64(ambient), "m": np.float64(settings.get("m", 1))}
+        self.setup = _run(code, values | {"given_names": settings})
 
     def failed_checks(self) -> list[Check]:
         """The refusals and warnings that this card draws."""
-        checks = _stages(self.program.name, self._switches).checks
-        return [check for i, check in enumerate(checks) if self.setup[f"check_{i}"]]
+        return [check for i, check in enumerate(self._checks) if self.setup[f"check_{i}"]]
 
     def run(
         self, voltages: Mapping[str, Array], names: Sequence[str], gradients: bool = False
@@ -164,7 +176,7 @@ class NumpyModel:
 
         With `gradients`, also `d_<name>`, indexed by [probe, point].
         """
-        function = _bias_function(self.program.name, self._switches, tuple(names), gradients)
+        code = _bias_code(self.program.name, self._switches, tuple(names), gradients)
         probes = list(self.program.probes)
         seeds = {f"d_{v}": row[:, None] for v, row in zip(probes, np.eye(len(probes)), strict=True)}
         count = len(voltages[probes[0]])
@@ -173,7 +185,7 @@ class NumpyModel:
             results |= {f"d_{name}": np.empty((len(probes), count)) for name in names}
         for start in range(0, count, _CHUNK):
             span = slice(start, start + _CHUNK)
-            values = function({**self.setup, **seeds, **{v: voltages[v][span] for v in probes}})
+            values = _run(code, {**self.setup, **seeds, **{v: voltages[v][span] for v in probes}})
             for name, result in results.items():
                 result[..., span] = values.get(name, 0.0)  # a set-up value has no gradient
         return results

@@ -5,7 +5,7 @@ from functools import cache
 import sympy as sp
 
 from dgcompact.errors import DgcompactError
-from dgcompact.model import bands, structure
+from dgcompact.model import bands, operating_point, structure
 from dgcompact.model.channel import charges, current, drives, voltages
 from dgcompact.model.cores.asymmetric import classical as asymmetric_classical
 from dgcompact.model.cores.asymmetric import quantum as asymmetric_quantum
@@ -26,7 +26,6 @@ from dgcompact.model.effects.transport.velocity_saturation import (
     critical_field,
     velocity_saturation,
 )
-from dgcompact.model.operating_point import outputs
 from dgcompact.model.records import Bias, Channel, Ends, Film, Gate
 from dgcompact.model.temperature import temperature
 from dgcompact.symbolic.program import Flows, Module, Program
@@ -79,13 +78,21 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     m.add(gidl(m, film, bias))
     m.add(charges(m, film, channel))
     m.add(overlap(m, film, bias))
-    m.add(noise(m, film, channel, gain))
     m.add(gate_current(m, film, bias, barrier.lowering, channel))
 
     heat = heat_balance(m, film, bias, m.total(("d", "s")))
+    g = operating_point.conductances(m, film, m.total(("d", "s")), heat.flow)
+    m.add(noises := noise(m, film, bias, channel, gain, g))
+
+    operating_point.current_outputs(m, film, g, noises.noises)
+    operating_point.capacitance_outputs(m, film, g["g"])
+    operating_point.voltage_outputs(
+        m,
+        operating_point.threshold_voltage(m, film, layers, bias, barrier.lowering),
+        operating_point.saturation_voltage(m, film, channel, transport),
+    )
     _expose(m, film, barrier)
-    shown = outputs(m, film, layers, bias, barrier, channel, transport, heat)
-    return m.finish(shown, heat, m.card.rth > 0)
+    return m.finish(heat, m.card.rth > 0)
 
 
 def _tied_core(m: Module, film: Film, layers: depletion.Layers, drive: Ends) -> Channel:

@@ -9,81 +9,73 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 
 from dgcompact.model.effects.electrostatics.depletion import Layers, shift_at_threshold
-from dgcompact.model.effects.electrostatics.short_channel import Barrier
 from dgcompact.model.records import Bias, Channel, Film, Transport
-from dgcompact.symbolic.expressions import Expr, constant, slope
-from dgcompact.symbolic.program import Heat, Module, Output
+from dgcompact.symbolic.expressions import MULTIPLIER, Expr, constant, slope
+from dgcompact.symbolic.program import Module, Noise
 from dgcompact.symbolic.scope import Scope, effect
 
 _TINY = constant("tiny", 1e-100, "keeps the ratios finite in a device that is fully off")
 
 
-def outputs(
-    m: Module,
-    film: Film,
-    layers: Layers,
-    bias: Bias,
-    barrier: Barrier,
-    channel: Channel,
-    transport: Transport,
-    heat: Heat,
-) -> dict[str, Output]:
-    """Every output, for one device: the simulator's `m` multiplies those that scale."""
-    polarity, gates = m.card.polarity, [gate.node for gate in film.gates]
-    found = {"ids": Output(polarity * m.total(("d", "s")), "A", "Channel current into terminal d")}
-    g = conductances(m, m.total(("d", "s")), heat.flow, ("d", *gates))
-    for name, node in zip(("gds", "gm", "gm2"), g, strict=False):
-        found[name] = Output(g[node], "S", f"d(ids)/d(V{node})")
-    c = capacitances(m, {node: m.total(node) for node in ("g",)}, ("d", *gates))
-    for (row, column), value in c.items():
-        sign = "" if row == column else "-"
-        found[f"c{row}{column}"] = Output(value, "F", f"{sign}d(Q{row})/d(V{column})")
-    gm, ids = sp.Abs(g["g"]), sp.Abs(found["ids"].value)
-    found["ft"] = Output(gm / (2 * sp.pi * (c["g", "g"] + _TINY)), "Hz", "|gm|/(2 pi cgg)", False)
-    found["gmoverid"] = Output(gm / (ids + _TINY), "1/V", "|gm/ids|", False)
-    found["vth"] = Output(
-        polarity * threshold_voltage(m, film, layers, bias, barrier.lowering),
-        "V",
-        "Threshold against the end that acts as the source; negative for a usual p device",
-        False,
-    )
-    found["vdsat"] = Output(
-        polarity * saturation_voltage(m, film, channel, transport),
-        "V",
-        "Estimate of the Vds at which the current saturates; negative for a p device",
-        False,
-    )
+def current_outputs(m: Module, film: Film, g: Mapping[str, Expr], noises: Sequence[Noise]) -> None:
+    """The currents, their slopes `g`, and the drain's noise."""
+    sign, gates = MULTIPLIER * m.card.polarity, [gate.node for gate in film.gates]
+    ids = m.output("ids", sign * m.total(("d", "s")), "A", "Channel current into terminal d")
+    leaks = {}
     for node in gates:
         for end in "sd":
             meaning = f"Tunnelling current from terminal {node} to terminal {end}"
-            found[f"i{node}{end}"] = Output(polarity * m.total((node, end)), "A", meaning)
-    return found
+            leaks[node, end] = m.output(f"i{node}{end}", sign * m.total((node, end)), "A", meaning)
+    m.output("id", ids - sum(leaks[node, "d"] for node in gates), "A", "All current into d")
+    shown = {
+        node: m.output(name, MULTIPLIER * g[node], "S", f"d(ids)/d(V{node})")
+        for name, node in zip(("gds", "gm", "gm2"), g, strict=False)
+    }
+    m.output("gmoverid", sp.Abs(shown["g"]) / (sp.Abs(ids) + _TINY), "1/V", "|gm/ids|", False)
+    power = {source.name: MULTIPLIER * source.power for source in noises}
+    m.output("sid", power["thermal"], "A^2/Hz", "Thermal noise of the channel")
+    m.output("sfl", power["flicker"], "A^2/Hz", "Flicker noise of the channel at 1 Hz")
 
 
-@effect("Operating-point outputs")
-def conductances(m: Scope, current: Expr, heat: Expr, nodes: tuple[str, ...]) -> dict[str, Expr]:
+def capacitance_outputs(m: Module, film: Film, gm: Expr) -> None:
+    """c_ij = dQi/dVj, with the sign turned for i != j. So c_ii is the sum of its row's others."""
+    nodes = ("d", *(gate.node for gate in film.gates))
+    c: dict[tuple[str, str], Expr] = {}
+
+    def show(row: str, column: str, value: Expr) -> None:
+        meaning = f"{'' if row == column else '-'}d(Q{row})/d(V{column})"
+        c[row, column] = m.output(f"c{row}{column}", value, "F", meaning)
+
+    for row in nodes:
+        for column in nodes:
+            sign = MULTIPLIER * m.card.polarity * (1 if row == column else -1)
+            show(row, column, sign * slope(m.total(row), m.probe(f"v_{column}", column)))
+    for node in nodes:
+        others = [other for other in nodes if other != node]
+        show(node, "s", c[node, node] - sum(c[node, other] for other in others))
+        show("s", node, c[node, node] - sum(c[other, node] for other in others))
+    show("s", "s", sum(c["s", node] for node in nodes))
+    transit = MULTIPLIER * sp.Abs(gm) / (2 * sp.pi * (c["g", "g"] + _TINY))
+    m.output("ft", transit, "Hz", "|gm|/(2 pi cgg)", False)
+
+
+def voltage_outputs(m: Module, threshold: Expr, saturation: Expr) -> None:
+    meaning = "Threshold against the end that acts as the source; negative for a usual p device"
+    m.output("vth", m.card.polarity * threshold, "V", meaning, False)
+    meaning = "Estimate of the Vds at which the current saturates; negative for a p device"
+    m.output("vdsat", m.card.polarity * saturation, "V", meaning, False)
+
+
+@effect("Conductances")
+def conductances(m: Scope, film: Film, current: Expr, heat: Expr) -> dict[str, Expr]:
     """The current's slopes, at thermal equilibrium."""
     polarity, rise = m.card.polarity, m.probe("rise", "heat")
+    nodes = ("d", *(gate.node for gate in film.gates))
     voltages = {node: m.probe(f"v_{node}", node) for node in nodes}
-    found = m.let("by", {node: polarity * slope(current, v) for node, v in voltages.items()})
+    found = m.let("g", {node: polarity * slope(current, v) for node, v in voltages.items()})
     with m.when(m.card.rth > 0):
         feedback = m.let("feedback", polarity * slope(current, rise) / slope(heat, rise))
         m.update(found, {n: found[n] - feedback * slope(heat, v) for n, v in voltages.items()})
-    return found
-
-
-@effect("Operating-point outputs")
-def capacitances(
-    m: Scope, charges: Mapping[str, Expr], nodes: tuple[str, ...]
-) -> dict[tuple[str, str], Expr]:
-    """c_ij = dQi/dVj, with the sign turned for i != j. Each row sums to zero."""
-    found = {}
-    for row, charge in charges.items():
-        for column in nodes:
-            sign = m.card.polarity * (1 if row == column else -1)
-            voltage = m.probe(f"v_{column}", column)
-            found[row, column] = m.let(f"c_{row}{column}", sign * slope(charge, voltage))
-        found[row, "s"] = found[row, row] - sum(found[row, n] for n in nodes if n != row)
     return found
 
 

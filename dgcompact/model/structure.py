@@ -6,9 +6,10 @@ from dgcompact.model.bands import valley_table
 from dgcompact.model.constants import EPS0, Q
 from dgcompact.model.records import Film, Gate
 from dgcompact.model.series import THICKNESS_RANGE
+from dgcompact.model.temperature import UNSET_TEMPERATURE
 from dgcompact.physics import constants
 from dgcompact.physics.gate_stack import EOT_TOLERANCE, HFO2, SIO2
-from dgcompact.symbolic.expressions import Expr
+from dgcompact.symbolic.expressions import Expr, given
 from dgcompact.symbolic.scope import Scope, effect
 
 _THINNEST_OXIDE, _THICKEST_LAYER = 1e-10, 1e-7  # m
@@ -56,9 +57,13 @@ def _instance(m: Scope) -> None:
     parameter("l", 1e-6, "m", "Gate length", 1e-9, 1e-2)
     parameter("w", 1e-6, "m", "Width of one gate (the fin height)", 1e-10, 10)
     parameter("nfin", 1, "", "Number of fins", 1e-3, 1e9)
+    parameter("nf", 1, "", "Number of fingers, each with nfin fins", 1e-3, 1e9)
+    parameter("hfin", 0, "m", "Fin height; if it is above 0, w is ignored", 0, 1e-5)
     thinnest, thickest = THICKNESS_RANGE
     # A hair wider than the calibration: a simulator's "50n" may round either way.
     parameter("tsi", 10e-9, "m", "Film thickness", thinnest * 0.999, thickest * 1.001)
+    own = f"The device's own temperature, in a netlist; {UNSET_TEMPERATURE} takes the circuit's"
+    parameter("temp", UNSET_TEMPERATURE, "degC", own, UNSET_TEMPERATURE - 1, 1000)
     parameter("dtemp", 0, "K", "Offset from the circuit's temperature", -500, 500)
     parameter("delvt", 0, "V", "Threshold shift; positive turns n and p off", -10, 10)
 
@@ -108,6 +113,10 @@ def materials(m: Scope, film: Film, gates: tuple[Gate, ...]) -> Film:
             t_ox * constants.EPSR_SIO2 / p.epsrox < _THINNEST_OXIDE,
             "til and thk give an EOT under 0.1 nm, which is not physical: lengths are in metres",
         )
+    m.warn(
+        (given(p.nfin) > given(p.w)) & (p.hfin <= 0),
+        "nfin is set, but neither hfin nor w: each fin is then 1 um high. Give the height as hfin.",
+    )
     eps_ox = m.let("eps_ox", EPS0 * p.epsrox)
     band_edge = m.let(
         "band_edge",
@@ -124,7 +133,7 @@ def materials(m: Scope, film: Film, gates: tuple[Gate, ...]) -> Film:
         band_edge=band_edge,
         eps_si=EPS0 * p.epsrsub,
         eps_ox=eps_ox,
-        width=p.w * p.nfin,
+        width=sp.Piecewise((p.hfin, p.hfin > 0), (p.w, True)) * p.nfin * p.nf,
         t_film=p.tsi,
         gates=tuple(built),
         valleys=valley_table(m),

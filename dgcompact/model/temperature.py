@@ -1,11 +1,14 @@
 """The device's temperature, and the band gap at it."""
 
+import sympy as sp
+
 from dgcompact.model.constants import K_OVER_Q, ZERO_CELSIUS
 from dgcompact.model.records import Film
 from dgcompact.model.series import TEMPERATURE_RANGE
 from dgcompact.symbolic.expressions import AMBIENT
 from dgcompact.symbolic.scope import Scope, effect
 
+UNSET_TEMPERATURE = -300  # degC; the default of `temp`, which then is the circuit's
 _COLDEST, _HOTTEST = 20, 1000  # K; past these the model is refused
 
 
@@ -14,7 +17,13 @@ def temperature(m: Scope) -> Film:
     """kT/q, and the gap Eg(T) = Eg(0) - alpha T^2/(T + beta) of Varshni (1967)."""
     p = m.card
     m.parameter(
-        "tnom", 27, "degC", "Temperature at which the card's values hold", low=-260, high=700
+        "tnom",
+        27,
+        "degC",
+        "The card's temperature; else .option tnom",
+        low=-260,
+        high=700,
+        is_option=True,
     )
     m.parameter("ute", 0, "", "Mobility goes as (T/tnom)^ute", low=-5, high=5)
     m.parameter("vte", 0, "", "Saturation velocity goes as (T/tnom)^vte", low=-5, high=5)
@@ -23,7 +32,8 @@ def temperature(m: Scope) -> Film:
     )
     m.parameter("tbgbsub", 636, "K", "Varshni's beta of the gap", low=0, high=1e4)
 
-    kelvin = m.let("kelvin", AMBIENT + p.dtemp)
+    own = sp.Piecewise((AMBIENT, p.temp < UNSET_TEMPERATURE + 1), (p.temp + ZERO_CELSIUS, True))
+    kelvin = m.let("kelvin", own + p.dtemp)
     m.refuse(
         (kelvin < _COLDEST) | (kelvin > _HOTTEST),
         f"the temperature plus dtemp is outside {_COLDEST} to {_HOTTEST} K: change either.",

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from dgcompact.codegen.outline import outline
 from dgcompact.errors import DgcompactError
-from dgcompact.model.modules import program
 from dgcompact.netlist.cards import (
     UNJOINED,
     card_faults,
@@ -148,7 +148,7 @@ def _device_errors(device: Line, survey: Survey) -> Iterator[str]:
         return
     if (card := survey.card_of.get(device)) is None:
         return
-    terminals = program(card.module).terminals
+    terminals = outline(card.module).terminals
     fewest = len(terminals) - (terminals[-1] == "b")  # the substrate may float
     if "," in head:
         yield "ngspice miscounts nodes with commas between them. Use spaces."

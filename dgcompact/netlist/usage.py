@@ -30,7 +30,7 @@ class CardUse:
 @cache
 def declared(module: str) -> dict[str, Parameter]:
     """The parameters of a module of ours, by name and by alias; of any other, none."""
-    known = parameters_of(module) if module else {}
+    known = parameters_of(module, in_netlist=True) if module else {}
     return known | {parameter.alias: parameter for parameter in known.values() if parameter.alias}
 
 

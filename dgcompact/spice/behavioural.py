@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from dgcompact.codegen.behavioural.subcircuit import assignments, defaults, subcircuit, wrap
-from dgcompact.model.modules import program
+from dgcompact.codegen.outline import outline
 from dgcompact.netlist.cards import Card, check_name, read_cards
 from dgcompact.netlist.statements import split_statements
 from dgcompact.resources import shipped
@@ -17,7 +17,7 @@ LIBRARY = f"{MODULE}.lib"
 def card_subcircuit(name: str, parameters: Mapping[str, float]) -> str:
     """A card as a subcircuit. It passes on every parameter: ngspice would drop an unlisted one."""
     check_name(name)
-    nodes = " ".join(program(MODULE).terminals)
+    nodes = " ".join(outline(MODULE).terminals)
     others = {key: value for key, value in defaults(MODULE).items() if key not in parameters}
     passed = " ".join(f"{key}={{{key}}}" for key in defaults(MODULE))
     lines = (

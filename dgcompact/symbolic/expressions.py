@@ -36,6 +36,10 @@ class slope(sp.Function):
     """slope(y, v): the derivative of the variable y by the probed voltage v."""
 
 
+class given(sp.Function):
+    """given(p): 1 if the user set the parameter p. For warnings alone: `sens` sets them all."""
+
+
 class Constant(NamedTuple):
     value: float
     meaning: str

@@ -17,6 +17,7 @@ class Parameter:
     choices: tuple[int, ...] = ()  # makes it an integer switch
     instance: bool = False  # may also stand on an instance line
     alias: str = ""
+    is_option: bool = False  # the simulator's option of this name replaces the default
 
     def allows(self, value: float) -> bool:
         if self.choices:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from dgcompact.symbolic.expressions import MULTIPLIER, Condition, Expr, stem
+from dgcompact.symbolic.expressions import Condition, Expr, stem
 from dgcompact.symbolic.inlining import inlined, without_copies
 from dgcompact.symbolic.liveness import dependent, has_checks, needed, set_in_branches, trimmed
 from dgcompact.symbolic.parameter import Parameter
@@ -25,10 +25,11 @@ class Noise(NamedTuple):
     power: Expr
     exponent: Expr = 0
     sign: Expr = 1  # of the current that flicker noise rides on; periodic noise analysis needs it
+    at_gate: Expr = None  # V^2/Hz, if `power` is this times the square of the transconductance
 
 
 class Output(NamedTuple):
-    """What the simulator shows as `@n1[name]`. One that `scales` is multiplied by `m`."""
+    """What the simulator shows as `@n1[name]`. One that `scales` grows with `m`."""
 
     value: Expr
     unit: str
@@ -119,6 +120,7 @@ class Module(Scope):
         self._totals: dict[Branch | str, Expr] = {}
         self._noises: list[Noise] = []
         self._exposed: list[Expr] = []
+        self._outputs: dict[str, Output] = {}
 
     def add(self, flows: Flows) -> None:
         """Add an effect's currents, charges and noise."""
@@ -132,6 +134,8 @@ class Module(Scope):
             self._parts.setdefault(where, []).append(value)
         for n in flows.noises:
             sign = n.sign if n.sign == 1 else self.expose(f"{n.name}_sign", n.sign)
+            if n.at_gate is not None:
+                n = n._replace(at_gate=self.expose(f"{n.name}_at_gate", n.at_gate))
             self._noises.append(
                 n._replace(power=self.expose(f"{n.name}_power", n.power), sign=sign)
             )
@@ -153,17 +157,16 @@ class Module(Scope):
         self._exposed.append(variable)
         return variable
 
-    def finish(
-        self, outputs: Mapping[str, Output], heat: Heat | None = None, heated: Condition = sp.false
-    ) -> Program:
+    def output(self, name: str, value: Expr, unit: str, meaning: str, scales: bool = True) -> Expr:
+        """Show `value` as `@n1[name]`. One that `scales` must hold the factor MULTIPLIER."""
+        self._outputs[name] = Output(self.expose(name, value), unit, meaning, scales)
+        return self._outputs[name].value
+
+    def finish(self, heat: Heat | None = None, heated: Condition = sp.false) -> Program:
         totals = {where: self.total(where) for where in self._parts}
         if heat:
             with self.when(heated):
                 heat = Heat(*map(self.expose, ("heat_flow", "heat_stored"), heat))
-        named = {
-            name: o._replace(value=self.expose(name, o.value * MULTIPLIER if o.scales else o.value))
-            for name, o in outputs.items()
-        }
         program = Program(
             self._name,
             self._summary,
@@ -176,7 +179,7 @@ class Module(Scope):
             self._noises,
             heat,
             heated,
-            named,
+            self._outputs,
             self._exposed,
         )
         _require_use(program)

@@ -4,6 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 
@@ -12,8 +13,9 @@ import sympy as sp
 from dgcompact.codegen.behavioural.network import Network
 from dgcompact.codegen.behavioural.notation import ParameterPrinter
 from dgcompact.codegen.behavioural.values import Root, Stage, Value, Values
+from dgcompact.codegen.outline import outline, program
+from dgcompact.codegen.store import remembered
 from dgcompact.codegen.templates import template
-from dgcompact.model.modules import program
 from dgcompact.symbolic.expressions import MULTIPLIER
 from dgcompact.symbolic.parameter import Parameter
 from dgcompact.symbolic.program import Program
@@ -47,7 +49,7 @@ def assignments(values: Mapping[str, float]) -> str:
 @cache
 def defaults(module: str) -> dict[str, float]:
     """Every parameter of the subcircuit, as its first line declares it."""
-    model = program(module)
+    model = outline(module)
     declared = {"m": 1.0}
     for name, parameter in model.parameters.items():
         derived = isinstance(parameter.default, sp.Basic) or parameter.alias
@@ -99,16 +101,19 @@ def _leave_the_solves_to_ngspice(values: Values) -> None:
     values.set_to_zero(residuals)
 
 
-@cache
+@remembered
 def subcircuit(module: str) -> str:
     """The `.subckt` of a module."""
     model = program(module)
     card = Card(model.parameters)
     off = {card[name]: sp.S.Zero for name in LEFT_OUT} | {card.revision: sp.S.One}
+    # The subcircuit has no outputs, and puts noise that is referred to the gate on the gate.
+    sources = [n._replace(power=n.at_gate) if n.at_gate else n for n in model.noises]
+    model = replace(model, noises=sources, outputs={}, exposed=())
     body = model.flat([off | {card.qmmod: sp.Integer(mode)} for mode in _MODES])
     values = Values(model, (s for s in body if isinstance(s, Assignment)))
     _leave_the_solves_to_ngspice(values)
-    scale = _CHARGE_SCALE * card.l * card.w * card.nfin
+    scale = _CHARGE_SCALE * card.l * card.w * card.nfin * card.nf
     signed = MULTIPLIER * card.polarity
     capacitance = values.define("capacitance", MULTIPLIER * scale)
     currents = {nodes: values.define("current", signed * i) for nodes, i in model.currents.items()}
@@ -116,7 +121,10 @@ def subcircuit(module: str) -> str:
         node: values.define("charge", card.polarity * q / scale)
         for node, q in model.charges.items()
     }
-    noises = {n: values.define("noise", sp.sqrt(MULTIPLIER * n.power)) for n in model.noises}
+    noises = {
+        n: values.define("noise", sp.sqrt(n.power * MULTIPLIER ** (-1 if n.at_gate else 1)))
+        for n in model.noises
+    }
     exponents = {n: values.define("exponent", sp.sympify(n.exponent)) for n in model.noises}
     refusals = {
         values.define("refused", sp.Piecewise((1, sp.And(*check.guards)), (0, True))): check.message

@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping
-from functools import cache
 from importlib.metadata import version
 from itertools import accumulate, groupby, pairwise
 
 import sympy as sp
 
+from dgcompact.codegen.outline import program
+from dgcompact.codegen.store import remembered
 from dgcompact.codegen.templates import template
 from dgcompact.codegen.veriloga.layout import Routine, arranged
 from dgcompact.codegen.veriloga.names import allocate, candidates
 from dgcompact.codegen.veriloga.statements import WIDTH, Printer, comment, packed, wrap
-from dgcompact.model.modules import program
 from dgcompact.symbolic.expressions import CONSTANTS, Expr
 from dgcompact.symbolic.liveness import set_in_branches
 from dgcompact.symbolic.parameter import Parameter
@@ -22,7 +22,7 @@ from dgcompact.symbolic.statements import Function
 Named = Mapping[Function, tuple[str, Routine]]
 
 
-@cache
+@remembered
 def veriloga(module: str) -> str:
     """The Verilog-A source of `dgsym` or `dgasym`."""
     return render(program(module))
@@ -141,4 +141,7 @@ def _declaration(parameter: Parameter, show: Printer) -> str:
         return f"parameter integer {name} = {value} from [{ordered[0]}:{ordered[-1]}]{gaps};"
     low = "(-inf" if math.isinf(parameter.low) else f"[{float(parameter.low)!r}"
     high = "inf)" if math.isinf(parameter.high) else f"{float(parameter.high)!r}]"
-    return _text(wrap(f"parameter real {name} = {show(default)} from {low}:{high};", 1)).lstrip()
+    value = show(default)
+    if parameter.is_option:
+        value = f'`OPTION("{name}", {value})'
+    return _text(wrap(f"parameter real {name} = {value} from {low}:{high};", 1)).lstrip()

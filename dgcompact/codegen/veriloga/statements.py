@@ -81,6 +81,9 @@ class Printer(InfixPrinter):
         access = "V" if node in self._model.terminals else "Temp"
         return f"ddx({self.symbol(variable)}, {access}({node}))"
 
+    def given(self, parameter: str) -> str:
+        return f"$param_given({parameter})"
+
     def lines(
         self, body: Sequence[Statement], depth: int, explained: Collection[str] = ()
     ) -> list[str]:

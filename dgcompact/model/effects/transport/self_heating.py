@@ -25,8 +25,8 @@ def warm_the_channel(m: Scope, film: Film, channel: Channel, transport: Transpor
     with m.when(p.rth > 0):
         heated = m.let(
             "heated",
-            sp.Min(sp.Max(1 + m.probe("rise", "heat") / kelvin, 0.5), 10),
-            "hot over ambient temperature, bounded for Newton's wild trials",
+            sp.Min(sp.Max(1 + m.probe("rise", "heat") / kelvin, 1), 10),
+            "hot over ambient temperature, bounded: a device never cools itself",
         )
         gap = p.tbgasub * kelvin * (1 - (p.tbgbsub / (kelvin + p.tbgbsub)) ** 2) / 2
         drop = m.let(
@@ -34,7 +34,12 @@ def warm_the_channel(m: Scope, film: Film, channel: Channel, transport: Transpor
             film.confinement * film.phit - film.threshold + gap,
             "-T dVth/dT: the threshold's entropy term and the band gap",
         )
-        m.update(integral, integral + drop * (heated - 1) * channel.q.drop)
+        shift = m.let(
+            "vth_shift",
+            sp.Max(drop * (heated - 1), -film.phit / 2),
+            "the integral is at least phit times the drop in Q, so the current keeps its sign",
+        )
+        m.update(integral, integral + shift * channel.q.drop)
         m.update(slowdown, slowdown * heated ** (-p.ute))
     return transport._replace(integral=integral, slowdown=slowdown)
 
