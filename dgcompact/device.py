@@ -11,6 +11,7 @@ from dgcompact.codegen.numpy_model import NumpyModel
 from dgcompact.codegen.outline import outline
 from dgcompact.errors import DgcompactError
 from dgcompact.numbers import parse_number
+from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.physics.film import Film
 from dgcompact.symbolic.parameter import Parameter
 
@@ -100,7 +101,8 @@ class Device:
         """The cross-section that the reference solver takes, at a circuit temperature in kelvin."""
         setup = self._model(temp).setup
         second = "2" if self.module == "dgasym" else ""
-        shift = self["polarity"] * self["delvt"]
+        warming = float(setup["kelvin"]) / (self["tnom"] + ZERO_CELSIUS)
+        shift = self["polarity"] * (self["delvt"] + self["kt1"] * (warming - 1))
         optional = ("nbody", "barrier", "mox", "ngate")
         return Film(
             tsi=self["tsi"],

@@ -20,6 +20,7 @@ from dgcompact.model.effects.leakage.gidl import gidl
 from dgcompact.model.effects.noise import noise
 from dgcompact.model.effects.parasitics.overlap import overlap
 from dgcompact.model.effects.parasitics.resistance import series_resistance
+from dgcompact.model.effects.transport.knee import beyond_the_knee, limit_the_drop
 from dgcompact.model.effects.transport.mobility import low_field_mobility, mobility_loss
 from dgcompact.model.effects.transport.self_heating import heat_balance, warm_the_channel
 from dgcompact.model.effects.transport.velocity_saturation import (
@@ -62,6 +63,7 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     barrier = short_channel.lower_the_barrier(m, film, bias, transport)
     barrier = linear_dibl(m, film, bias, barrier)
     drive = below_threshold(m, film, bias, drives(m, bias, barrier.lowering))
+    drive, knee = limit_the_drop(m, film, bias, drive)
     if film.tied:
         channel = _tied_core(m, film, layers, drive)
     else:
@@ -72,6 +74,7 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     transport = warm_the_channel(m, film, channel, transport)
     transport = series_resistance(m, film, channel, transport)
     transport = velocity_saturation(m, film, bias, channel, transport)
+    transport = beyond_the_knee(m, knee, transport)
     gain, i_channel = current(m, transport)
 
     m.add(Flows(currents={("d", "s"): i_channel}))

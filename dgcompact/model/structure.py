@@ -124,10 +124,11 @@ def materials(m: Scope, film: Film, gates: tuple[Gate, ...]) -> Film:
         "the carriers' band, eV below vacuum; mid-gap stays put as the gap changes",
     )
     built = []
+    shift = p.delvt + p.kt1 * (film.warming - 1)
     for own, gate in m.each(gates):
         thickness = p.tox2 if gate.suffix else t_ox
         cox = own.let("cox", eps_ox / thickness)
-        flatband = p.polarity * (p[f"phig{gate.suffix}"] - band_edge) + p.delvt
+        flatband = p.polarity * (p[f"phig{gate.suffix}"] - band_edge) + shift
         built.append(gate._replace(t_ox=thickness, cox=cox, cox_empty=cox, flatband=flatband))
     return film._replace(
         band_edge=band_edge,

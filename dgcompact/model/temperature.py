@@ -30,6 +30,7 @@ def temperature(m: Scope) -> Film:
     m.parameter(
         "tbgasub", 0, "eV/K", "Varshni's alpha of the gap; 4.73e-4 in silicon", low=0, high=2e-3
     )
+    m.parameter("kt1", 0, "V", "The threshold rises by kt1 (T/tnom - 1)", low=-2, high=2)
     m.parameter("tbgbsub", 636, "K", "Varshni's beta of the gap", low=0, high=1e4)
 
     own = sp.Piecewise((AMBIENT, p.temp < UNSET_TEMPERATURE + 1), (p.temp + ZERO_CELSIUS, True))

@@ -25,6 +25,7 @@ def gidl(m: Scope, film: Film, bias: Bias) -> Flows:
     m.parameter("agidl", 0, "A/V^2", "GIDL prefactor; 0 turns it off", low=0, high=1)
     m.parameter("bgidl", 2.3e9, "V/m", "GIDL exponent's field", low=1e6, high=1e11)
     m.parameter("egidl", 0.8, "V", "Band bending at which GIDL starts", low=-2, high=5)
+    m.parameter("gidlte", 0, "", "GIDL goes as (T/tnom)^gidlte", low=-20, high=20)
     current = m.let("i_gidl", 0)
     with m.when(p.agidl > 0):
         rate = 0
@@ -33,5 +34,5 @@ def gidl(m: Scope, film: Film, bias: Bias) -> Flows:
             rate += gate.surfaces * sum(
                 both_ends(own, band_to_band, gate.cox / film.eps_si, bending)
             )
-        m.update(current, p.agidl * film.width * bias.vds * rate)
+        m.update(current, p.agidl * film.warming**p.gidlte * film.width * bias.vds * rate)
     return Flows(currents={("d", "s"): current})
