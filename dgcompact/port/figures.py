@@ -45,10 +45,10 @@ def errors(theirs: Curves, ours: Curves, vdd: float) -> dict[str, float]:
     }
 
 
-def missed(found: dict[str, float]) -> list[str]:
-    """The figures that lie outside their goals."""
+def missed(found: dict[str, float], share: float = 1.0) -> list[str]:
+    """The figures that lie outside this share of their goals."""
     goals = {name: figure.goal for name, figure in FIGURES.items() if figure.goal}
-    return [name for name, goal in goals.items() if not abs(found[name]) <= goal]
+    return [name for name, goal in goals.items() if not abs(found[name]) <= share * goal]
 
 
 def _rms(values: Array) -> float:

@@ -15,11 +15,12 @@ from dgcompact.fit.least_squares import Prior, solve
 from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.port import priors
 from dgcompact.port.curves import Curves
+from dgcompact.port.figures import errors, missed
 from dgcompact.port.source import Settings, SourceCard
 
 # What counts as one unit of misfit, in the logarithm of the quantity.
 _ON_CURRENT, _OFF_CURRENT, _ION, _IOFF = 0.012, 0.04, 0.0015, 0.006
-_SLOPE, _GAIN_SLOPE, _GATE_CURRENT = 0.05, 0.02, 0.3
+_SLOPE, _GAIN_SLOPE, _GAIN, _GATE_CURRENT = 0.05, 0.02, 0.02, 0.3
 _CGG, _OTHER_CAPACITANCE = 0.01, 0.02  # of Cgg's peak
 # The weights of a gate beyond either rail, and of a back bias.
 _BELOW, _ABOVE, _BACK = 0.15, 0.5, 0.5
@@ -27,6 +28,7 @@ _ON_LEVEL = 3e-3  # of the largest current: the passage from off to on
 _LINEAR_VOLTS = 0.2  # below this drain bias, a current's level is taken in proportion to it
 _STEP = 1e-5  # V, of the finite differences
 _STEPS = 60
+_MARGIN = 0.85  # of each goal, past which the costlier laws are tried
 # Leakage matters above this share of the off-current, and above ngspice's own gmin.
 _GATE_SHARE, _DRAIN_SHARE, _GMIN = 0.25, 0.02, 1e-12
 _DIGITS = 6
@@ -49,8 +51,8 @@ class Sample:
         return self.weight * rails * np.where(c.vb == 0, 1, _BACK)
 
     @cached_property
-    def weights(self) -> tuple[Array, Array]:
-        """Of the current and of its slopes."""
+    def weights(self) -> tuple[Array, Array, Array]:
+        """Of the current, of its slopes, and of the gain."""
         c, vdd = self.curves, self.vdd
         level = np.abs(c.id) / np.tanh(c.vd / _LINEAR_VOLTS)
         on = level / (level + _ON_LEVEL * level.max())
@@ -59,18 +61,22 @@ class Sample:
         amplifies = (c.vd > 0.3 * vdd) & (c.vg > 0.15 * vdd) & (c.gm > 2 * c.gds)
         share = 0.2 + 0.8 * on
         slopes = np.where(amplifies, np.maximum(share, 0.6) / _GAIN_SLOPE, share / _SLOPE)
-        return current, self.inside * slopes * (c.vg >= 0)
+        gain = self.inside * amplifies * np.sqrt(on) * np.where(c.vg < 0.8 * vdd, 1, 0.6) / _GAIN
+        return current, self.inside * slopes * (c.vg >= 0), gain
 
     def misfit(self, model: Curves, charges: bool) -> Array:
-        c, (current, slopes) = self.curves, self.weights
+        c, (current, slopes, gain) = self.curves, self.weights
+        miss = gain * (_log_ratio(model.gm, c.gm) - _log_ratio(model.gds, c.gds))
         gaps = [
             current * _log_ratio(model.id, c.id),
             slopes * _log_ratio(model.gds, c.gds),
             slopes * _log_ratio(model.gm, c.gm) * (c.vg > 0),
+            miss * np.abs(miss),  # the worst gain counts, not the mean
         ]
         for name in ("cgg", "cgd", "cdg", "cdd") if charges else ():
             unit = c.cgg.max() * (_CGG if name == "cgg" else _OTHER_CAPACITANCE)
             gaps.append(self.inside * (getattr(model, name) - getattr(c, name)) / unit)
+            gaps += [gaps[-1] * np.abs(gaps[-1]) / 2] * (name == "cgg")
         return np.concatenate(gaps)
 
 
@@ -103,9 +109,8 @@ def fit(
     nominal: Sequence[Sample],
     hot_and_cold: Sequence[Sample],
     drain_leakage: bool,
-    start: Settings | None = None,
 ) -> dict[str, float]:
-    """The first of `nominal` is the most used device. `start` is an earlier fit of this card."""
+    """The first of `nominal` is the most used device."""
     module, main = source.family.module, nominal[0]
     known = parameters_of(module)
 
@@ -122,11 +127,18 @@ def fit(
     free = priors.channel(source, min(source["l"], *(each.instance["l"] for each in nominal)))
     free += priors.DRAIN_LEAKAGE * drain_leakage
     card = priors.stated(source, main.celsius)
-    card |= {p.name: (start or {}).get(p.name, p.usual) for p in free if p.name in known}
-    if start is None:
-        card["phig"] += _threshold_error(module, card, main)
+    card |= {p.name: p.usual for p in free if p.name in known}
+    card["phig"] += _threshold_error(module, card, main)
     card = adjusted(card, free, nominal, charges=True)
-    card = adjusted(card, priors.TEMPERATURE, hot_and_cold, charges=False)
+    if missed(errors(main.curves, predict(module, card, main), main.vdd), _MARGIN):
+        card |= {prior.name: prior.usual for prior in priors.COSTLY}
+        card = adjusted(card, free + priors.COSTLY, nominal, charges=True)
+    card = adjusted(
+        card,
+        priors.TEMPERATURE + priors.LEAKAGE_TEMPERATURE * drain_leakage,
+        hot_and_cold,
+        charges=False,
+    )
     if gate_leakage_matters(main):
         card = _with_gate_leakage(module, card, main)
         on_the_drain = [p for p in free if p.name in ("phig", "agidl", "u0", "vsat", "cit")]

@@ -29,6 +29,7 @@ class Peer:
     module: str
     family: Family
     parameters: frozenset[str]
+    of_instance: frozenset[str]  # those of them that a device line takes
     digest: str
 
     def unknown(self, card: SourceCard) -> list[str]:
@@ -44,8 +45,9 @@ class Peer:
 
     def transistor(self, card: SourceCard, instance: Settings, **changes: float) -> Transistor:
         heated = bool(changes.get("shmod", card["shmod"]))
-        own = {name: value for name, value in instance.items() if name in self.parameters}
-        return Transistor(self.osdi, self.card_text(card, **changes), card.polarity, own, heated)
+        own = {name: value for name, value in instance.items() if name in self.of_instance}
+        text = self.card_text(card, **{**instance, **changes})
+        return Transistor(self.osdi, text, card.polarity, own, heated)
 
 
 def load_peer(path: Path) -> Peer:
@@ -62,11 +64,15 @@ def load_peer(path: Path) -> Peer:
             f"--with {path}: ngspice cannot load it. Give the .va instead.\n{error}"
         ) from None
     for module in modules:
-        parameters = frozenset(_PARAMETER.findall(_ask(osdi, f"devhelp -csv {module}")))
+        listing = _ask(osdi, f"devhelp -csv {module}")
+        parameters, of_instance = (
+            frozenset(_PARAMETER.findall(text))
+            for text in (listing, listing.partition("Instance Parameters")[2])
+        )
         family = CMG if {"tfin", "geomod"} <= parameters else family_named(module)
         if family := family or (IMG if {"eot1", "eot2"} <= parameters else None):
             digest = hashlib.sha256(osdi.read_bytes()).hexdigest()
-            return Peer(path, osdi, module, family, parameters, digest)
+            return Peer(path, osdi, module, family, parameters, of_instance, digest)
     raise DgcompactError(
         f"--with {path} holds {', '.join(modules) or 'no model'}, which port does not know. "
         "Name a file of BSIM-CMG or BSIM-IMG."

@@ -43,6 +43,7 @@ def channel(card: SourceCard, shortest: float) -> list[Prior]:
         gate, oxide = card["phig"], card["eot"] * 3.9 / card["epsrox"]
     else:
         gate, oxide = card["phig1"], card["eot1"] * 3.9 / card["epsrox1"]
+    offset = min(card["lint"] - card["xl"] / 2, 0.2 * shortest)
     priors = [
         Prior("phig", gate, 1),
         _ratio("tox", 0.8 * oxide, 1.5, low=1.5e-10),
@@ -54,7 +55,8 @@ def channel(card: SourceCard, shortest: float) -> list[Prior]:
         *(_ratio("ksativ", 0.6, 2, low=0.02), _ratio("mexp", 3, 1.5), _ratio("vdsat0", 0.12, 2)),
         *(Prior("pclmw", 0.03, 0.3), Prior("pclms", 0.03, 0.5), _ratio("vclm", 0.3, 3)),
         *(Prior("cov", 1e-10, 2e-10), Prior("covl", 0, 2e-10), Prior("cif", 0, 1e-10)),
-        Prior("dlc", 0, shortest / 5, -2 * shortest, 0.4 * shortest),
+        Prior("dlc", 0, shortest / 5, -2 * shortest, 0.24 * shortest),
+        Prior("lint", offset, shortest / 10, -shortest, 0.24 * shortest),
     ]
     if card.family != CMG:
         well = _WELL_EDGES[card.parameters.get("welltype", -card.polarity) < 0]
@@ -62,8 +64,11 @@ def channel(card: SourceCard, shortest: float) -> list[Prior]:
     return priors
 
 
+# These slow the simulation, so they are freed only where a card needs them.
+COSTLY = [Prior("psat", 1.9, 0.5, low=0.6), Prior("ud", 0.1, 2), _ratio("nscr", 1e16, 4)]
 DRAIN_LEAKAGE = [_ratio("agidl", 1e-13, 100), _ratio("bgidl", 3e8, 10), Prior("egidl", 0, 0.5)]
-TEMPERATURE = [Prior("ute", -1, 2), Prior("vte", -0.3, 1), Prior("tbgasub", 4.73e-4, 1e-3)]
+TEMPERATURE = [Prior("ute", -1, 2), Prior("vte", -0.3, 1), Prior("kt1", 0, 0.2), Prior("kte", 0, 1)]
+LEAKAGE_TEMPERATURE = [Prior("gidlte", 0, 3)]
 GATE_LEAKAGE = [
     *(_ratio("igmult", 1, 1e3), _ratio("lov", 2e-9, 10, low=1e-13)),
     *(_ratio("phiil", 3.1, 1.5, low=0.5), _ratio("mil", 0.5, 3)),
