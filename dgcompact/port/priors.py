@@ -23,8 +23,6 @@ def stated(card: SourceCard, celsius: float) -> dict[str, float]:
         values |= {"tsi": card["tsi"], "w": card["w"], "nf": 1 if card.shares_width else card["nf"]}
     values |= {"dtemp": card["dtemp"], "nsd": card["nsd"], "tnom": celsius, "psat": 2, "fsat": 1}
     known = parameters_of(card.family.module)
-    if "hfin" not in known and "hfin" in values:
-        values["w"] = values["hfin"]
     values["tsi"] = min(max(values["tsi"], known["tsi"].low), known["tsi"].high)
     needless = {"nfin": 1, "nf": 1, "dtemp": 0}
     return {k: v for k, v in values.items() if needless.get(k) != v and k in known}
