@@ -119,8 +119,9 @@ def _tunnelling(problem: Problem) -> list[Prior]:
     longest = min(_shortest(problem) / 5, 1e-5)  # any more is no overlap
     priors = [_ratio("igmult", 1, 30, low=1e-12), _ratio("lov", 2e-9, 5, low=1e-13, high=longest)]
     given = {**problem.fixed, **problem.free}
-    layers = {"il": SIO2} if given.get("til") or not given.get("thk") else {}
-    layers |= {"hk": HFO2} if given.get("thk") else {}
+    inner, outer = (given.get(name) or given.get("tmix") for name in ("til", "thk"))
+    layers = {"il": SIO2} if inner or not outer else {}
+    layers |= {"hk": HFO2} if outer else {}
     for tag, table in layers.items():
         material = table[problem.polarity]
         priors += [

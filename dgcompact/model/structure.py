@@ -13,6 +13,7 @@ from dgcompact.symbolic.expressions import Expr, given
 from dgcompact.symbolic.scope import Scope, effect
 
 _THINNEST_OXIDE, _THICKEST_LAYER = 1e-10, 1e-7  # m
+_SAME_PERMITTIVITY = 1e-6  # keeps 0/0 out of the mean of two equal values
 
 
 def by_polarity(m: Scope, electrons: float, holes: float) -> Expr:
@@ -83,6 +84,7 @@ def _gate_stack(m: Scope, gates: tuple[Gate, ...]) -> None:
         barrier, mass = by_polarity(m, n.barrier, p.barrier), by_polarity(m, n.mass, p.mass)
         m.parameter(f"phi{tag}", barrier, "eV", f"Band offset of the {name}", low=0.1, high=10)
         m.parameter(f"m{tag}", mass, "", f"Tunnelling mass in the {name}", low=5e-3, high=5)
+    _transition_layer(m)
     oxide, metal = {"low": _THINNEST_OXIDE, "high": 1e-6}, {"low": 2, "high": 8}
     tox = m.parameter("tox", _stack_or(m, 1e-9), "m", "Oxide thickness", **oxide)
     phig = m.parameter("phig", 4.61, "eV", "Gate work function", **metal)
@@ -91,10 +93,25 @@ def _gate_stack(m: Scope, gates: tuple[Gate, ...]) -> None:
         m.parameter("phig2", phig, "eV", "Work function of gate 2", **metal)
 
 
+def _transition_layer(m: Scope) -> None:
+    """Chang (2011), Fig. 18. A parabola has its vertex at the smaller of the two layers' values."""
+    p = m.card
+    m.parameter("tmix", 0, "m", "Graded layer between til and thk", low=0, high=_THICKEST_LAYER)
+    grading = m.parameter("grading", 1, "", "Its profile: 1 linear, 2 parabolic", choices=(1, 2))
+    rise = sp.Abs(p.epsrhk - p.epsril) + _SAME_PERMITTIVITY
+    low = (p.epsrhk + p.epsril - rise) / 2
+    linear, parabolic = (
+        rise / sp.log(1 + rise / low),
+        sp.sqrt(rise * low) / sp.atan(sp.sqrt(rise / low)),
+    )
+    harmonic_mean = sp.Piecewise((linear, grading < 2), (parabolic, True))
+    m.parameter("epsrmix", harmonic_mean, "", "Its mean relative permittivity", low=0.9, high=301)
+
+
 def _stack_or(m: Scope, plain: Expr) -> Expr:
     """The layers' equivalent oxide thickness, if the card has layers."""
     p = m.card
-    equivalent = p.epsrox * (p.til / p.epsril + p.thk / p.epsrhk)
+    equivalent = p.epsrox * (p.til / p.epsril + p.thk / p.epsrhk + p.tmix / p.epsrmix)
     return sp.Piecewise((equivalent, p.til + p.thk > 0), (plain, True))
 
 
@@ -103,11 +120,12 @@ def materials(m: Scope, film: Film, gates: tuple[Gate, ...]) -> Film:
     """Cox = eps_ox/tox for each gate, and its flat-band voltage against the carriers' band."""
     p = m.card
     t_ox = m.let("t_ox", _stack_or(m, p.tox), "the stack's equivalent thickness")
+    m.refuse((p.tmix > 0) & (p.til + p.thk <= 0), "tmix lies between til and thk: give them too")
     with m.when(p.til + p.thk > 0):
         m.refuse(
             (p.tox - t_ox) ** 2 > (EOT_TOLERANCE * t_ox) ** 2,
-            "tox contradicts the gate stack, whose EOT is epsrox*(til/epsril + thk/epsrhk): "
-            "leave tox out",
+            "tox contradicts the gate stack, whose EOT is epsrox*(til/epsril + thk/epsrhk"
+            " + tmix/epsrmix): leave tox out",
         )
         m.refuse(
             t_ox * constants.EPSR_SIO2 / p.epsrox < _THINNEST_OXIDE,

@@ -7,6 +7,9 @@ import pytest
 
 from dgcompact import Device, DgcompactError, evaluate
 from dgcompact.fit.extract import fit_card
+from dgcompact.physics.film import Film
+from dgcompact.physics.gate_stack import GateStack
+from dgcompact.solvers.gate_current import gate_current_density
 from dgcompact.spice.modules import compiled
 from dgcompact.spice.ngspice import simulate
 
@@ -92,6 +95,20 @@ def test_a_freed_thickness_comes_back_from_the_gate_current(measure):
     held = {"igmult": 1, "phiil": 3.1, "phihk": 1.5, "mhk": 0.18}
     fit = fit_card(data, free=["thk"], thk="1.8n", **stack, **held)
     assert fit.device["thk"] == pytest.approx(2.4e-9, rel=0.03, abs=0)
+
+
+def test_a_graded_layer_comes_back_from_the_solvers_gate_current(measure):
+    stack, vg = (
+        GateStack(0.5e-9, 1.5e-9, tmix=0.8e-9, grading="parabolic"),
+        np.linspace(0.3, 1.6, 14),
+    )
+    film = Film.symmetric(8e-9, stack.eot, 4.4, temp=300.15)
+    ig = 2e-12 * gate_current_density(film, stack, zip(vg, vg, strict=True))
+    data = replace(measure(NMOS, (0.0,), vg), columns={"vg": vg, "vd": 0 * vg, "ig": ig})
+    known = {"l": "1u", "w": "1u", "tsi": "8n", "phig": 4.4, "til": "0.5n", "thk": "1.5n"}
+    held = {"igmult": 1, "phiil": 3.1, "mil": 0.5, "phihk": 1.5, "mhk": 0.18, "grading": 2}
+    fit = fit_card(data, free=["tmix"], tmix="0.3n", **known, **held)
+    assert fit.device["tmix"] == pytest.approx(0.8e-9, rel=0.05, abs=0)
 
 
 def test_stray_readings_do_not_move_the_card(measure):

@@ -89,6 +89,23 @@ def test_so_it_is_for_holes_other_surfaces_doping_a_lone_high_k_and_other_temper
     assert_within(against_reference(leaky(tsi=6e-9, **settings), stack, temp), 1.5)
 
 
+@pytest.mark.parametrize(("grading", "profile"), [(1, "linear"), (2, "parabolic")])
+@pytest.mark.parametrize(("module", "sign"), [("dgsym", 1), ("dgasym", 1), ("dgsym", -1)])
+def test_so_it_is_through_a_graded_layer(module, sign, grading, profile):
+    device = leaky(module, polarity=sign, til=0.3e-9, thk=1e-9, tmix=1.5e-9, grading=grading)
+    stack = GateStack(0.3e-9, 1e-9, SIO2[sign], HFO2[sign], 1.5e-9, profile)
+    assert device["tox"] == pytest.approx(stack.eot, rel=1e-3, abs=0)
+    assert_within(against_reference(device, stack), 1.5)
+
+
+def test_a_layer_graded_between_equal_materials_is_more_of_the_same_and_none_stands_alone():
+    same = {"epsrhk": 3.9, "phihk": 3.1, "mhk": 0.5, "til": 0.4e-9, "thk": 0.4e-9}
+    graded = run(leaky(**same, tmix=0.4e-9, grading=2), vg=1.0)["i(vg)"]
+    assert graded == pytest.approx(run(leaky(tox=1.2e-9), vg=1.0)["i(vg)"], rel=0.01, abs=0)
+    with pytest.raises(DgcompactError, match="tmix lies between til and thk"):
+        leaky(tmix=1e-9)
+
+
 @pytest.mark.parametrize(("back", "vg2"), [({}, 0.0), ({"tox2": 20e-9}, 0.0), ({}, 0.8)])
 def test_so_it_is_with_independent_gates(back, vg2):
     device = leaky("dgasym", tsi=7e-9, phig=4.5, **HAFNIA, **back)

@@ -15,6 +15,7 @@ from dgcompact.symbolic.scope import Scope, equations
 _TURNING_WIDTH = constant("turning_width", 0.25, "eV; rounds a barrier's top, as Airy's function")
 _HEIGHT_FLOOR = constant("height_floor", 1e-9, "eV; keeps a square root's slope finite")
 _GATE_FERMI = constant("gate_fermi", gate_stack.GATE_FERMI_ENERGY, "eV; a free-electron metal's")
+_GAUSS_POINT = round(0.5 - 12**-0.5, 4)  # of the two-point rule, from either end
 
 
 class Layer(NamedTuple):
@@ -51,6 +52,28 @@ def _layer(thickness: Expr, epsr: Expr, barrier: Expr, mass: Expr) -> Layer:
     return Layer(barrier, mass, WAVENUMBER * thickness * sp.sqrt(mass), thickness / (epsr * EPS0))
 
 
+def _with_transition_layer(m: Scope, inner: Layer, outer: Layer) -> tuple[Layer, Layer]:
+    """Chang's graded layer (2011, Fig. 18). Each half joins its neighbour, and so costs nothing at
+    a bias point. The stack keeps its capacitance, and by Gauss's rule its flat-band WKB exponent.
+    """
+    p = m.card
+    sag = m.let(
+        "sag", (p.grading - 1) / 6, "a parabola lies this far below the line at both points"
+    )
+
+    def graded(own: Expr, other: Expr) -> Expr:
+        return own + _GAUSS_POINT * (other - own) - sag * sp.Abs(other - own)
+
+    def thickened(own: Layer, other: Layer, elastance: Expr) -> Layer:
+        product = graded(own.layer_mass, other.layer_mass) * graded(own.top, other.top)
+        opacity = own.opacity + WAVENUMBER * p.tmix / 2 * sp.sqrt(product / own.top)
+        return own._replace(opacity=opacity, elastance=own.elastance + elastance)
+
+    near = m.let("near_half", p.tmix / (2 * EPS0 * graded(p.epsril, p.epsrhk)))
+    far = p.tmix / (EPS0 * p.epsrmix) - near
+    return thickened(inner, outer, near), thickened(outer, inner, far)
+
+
 @equations
 def gate_stacks(m: Scope, film: Film) -> list[Stack]:
     """The layers under each gate. Gate 2 has gate 1's, or SiO2 if tox2 gives another thickness."""
@@ -60,10 +83,12 @@ def gate_stacks(m: Scope, film: Film) -> list[Stack]:
     for own, gate in m.each(film.gates):
         plain = _layer(gate.t_ox, p.epsrox, p.phiil, p.mil), _layer(0, *high_k[1:])
         inner, outer = own.let("layer", plain)
-        with m.when(p.til > 0):
+        with m.when(p.til + p.tmix > 0):
             m.update((inner, outer), (_layer(p.til, p.epsril, p.phiil, p.mil), _layer(*high_k)))
-        with m.when((p.til <= 0) & (p.thk > 0)):
+        with m.when((p.til + p.tmix <= 0) & (p.thk > 0)):
             m.update(inner, _layer(*high_k))
+        with m.when(p.tmix > 0):
+            m.update((inner, outer), _with_transition_layer(own, inner, outer))
         if gate.suffix:
             other = (gate.t_ox - t_ox) ** 2 > (EOT_TOLERANCE * t_ox) ** 2
             with m.when(p.til + p.thk > 0), m.when(other):
