@@ -1,11 +1,15 @@
 """Each empirical effect in the compiled dgsym, against its own law or a circuit that mimics it."""
 
+import functools
+
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
 from dgcompact import Device, evaluate, solve
 from dgcompact.physics.constants import EPS0
+from dgcompact.solvers.poisson_schrodinger import FilmSolver
 from dgcompact.spice.modules import compiled, instance_line, model_line
 from dgcompact.spice.ngspice import simulate
 from tests.bench import capacitances, in_ngspice
@@ -33,24 +37,30 @@ def test_a_narrower_gap_lowers_both_thresholds_by_half_of_it(sign):
     assert warm == pytest.approx(in_ngspice(device, sign * 0.4, sign, temp=400).id, 1e-9, 0)
 
 
-def caughey_thomas(device, vg, vd, order):
-    """The current of the local law v = mu E / (1 + (mu E / vsat)^n)^(1/n), integrated."""
-    sign = device["polarity"]
-    channel = np.linspace(0, vd, 2000)
-    charge = evaluate(device.replace(vsat=0), sign * (vg - channel), 0)
-    charge = np.abs(charge.charges[1]) / device["l"]  # per length
+@functools.cache
+def solved_channel(sign):
+    """The solver's ln(charge), and the carriers' mean field over dV/dy, against V at Vg = 1 V."""
+    film = IDEAL.replace(polarity=sign, phig=4.61 - 0.2 * sign).film()
+    fermi = np.linspace(0, 1, 101)
+    states = FilmSolver(film).sweep((sign * (1 - v), sign * (1 - v)) for v in fermi)
+    charge = CubicSpline(fermi, [np.log(state.charge) for state in states])
+    x, density = states[0].x, np.array([state.density for state in states])
+    field = 1 - np.gradient([state.band_edge for state in states], fermi, axis=0)
+    return charge, CubicSpline(fermi, np.trapezoid(density * field, x) / np.trapezoid(density, x))
 
-    # E = dV/dy Q / (Q + C kT/q) is the electrostatic field.
-    carried = (charge + 1e-6 * 2 * 0.034531 * 0.025852) * device["vsat"]
+
+def caughey_thomas(device, vd, order):
+    """I = W Q mu (dV/dy)/(1 + (mu E/vsat)^n)^(1/n), with the solver's Q and E."""
+    log_charge, field = solved_channel(device["polarity"])
+    fermi = np.linspace(0, vd, 2000)
+    charge = device["w"] * np.exp(log_charge(fermi))
+    carried = charge * device["vsat"] / np.abs(field(fermi))
 
     def excess_length(current):
-        ratio = np.minimum(current / carried, 1)
-        return (
-            np.trapezoid(
-                device["u0"] * charge / current * (1 - ratio**order) ** (1 / order), channel
-            )
-            - device["l"]
-        )
+        # The channel ends where the field diverges.
+        ratio = np.minimum(np.maximum.accumulate(current / carried), 1)
+        steps = device["u0"] * charge / current * (1 - ratio**order) ** (1 / order)
+        return np.trapezoid(steps, fermi) - device["l"]
 
     return brentq(excess_length, 1e-9, carried[0])
 
@@ -59,9 +69,9 @@ def caughey_thomas(device, vg, vd, order):
 @pytest.mark.parametrize("length", [20e-9, 100e-9, 1e-6])
 def test_velocity_saturation_follows_the_integrated_law(sign, order, length):
     device = IDEAL.replace(polarity=sign, phig=4.61 - 0.2 * sign, l=length, vsat=1e5)
-    for vd in (0.02, 0.1, 0.3, 1.0):
-        current = abs(in_ngspice(device, sign * 1.0, sign * vd).id)
-        assert current == pytest.approx(caughey_thomas(device, 1.0, vd, order), rel=0.1)
+    drains = np.array([0.02, 0.1, 0.3, 1.0])
+    current = abs(in_ngspice(device, sign * 1.0, sign * drains).id)
+    assert current == pytest.approx([caughey_thomas(device, vd, order) for vd in drains], rel=0.1)
 
 
 @pytest.mark.parametrize(("sign", "vsat"), [(1, 0), (1, 1e5), (-1, 1e5)])
