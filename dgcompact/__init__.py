@@ -1,6 +1,6 @@
 """A quantum-corrected compact model of the double-gate MOSFET.
 
-The names in `__all__` are the public interface; every submodule is private.
+The names in `__all__` and `dgcompact.papers` are the public interface; the rest is private.
 """
 
 from importlib import import_module
@@ -44,6 +44,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "papers":
+        return import_module("dgcompact.papers")
     if name not in _HOMES:
         raise AttributeError(f"module 'dgcompact' has no attribute {name!r}")
     return getattr(import_module(f"dgcompact.{_HOMES[name]}"), name)

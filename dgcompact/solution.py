@@ -22,9 +22,14 @@ class Solution:
     centroid: Array  # m from gate 1's surface
 
 
+def gate_width(device: Device) -> float:
+    """The width of one gate, over all fins, fingers and parallel devices; m."""
+    return (device["hfin"] or device["w"]) * device["nfin"] * device["nf"] * device["m"]
+
+
 def current_scale(device: Device) -> float:
     """Mobility times W/L, which turns the solver's integral into amperes."""
-    return device["u0"] * device["w"] * device["nfin"] * device["m"] / device["l"]
+    return device["u0"] * gate_width(device) / device["l"]
 
 
 def solve(

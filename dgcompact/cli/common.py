@@ -4,8 +4,10 @@ import contextlib
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
-from typing import TYPE_CHECKING, TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
+import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
@@ -15,6 +17,11 @@ from dgcompact.numbers import parse_number
 if TYPE_CHECKING:
     from dgcompact.device import Device
     from dgcompact.netlist.cards import Card
+
+CardName = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The card, if FILE has several.")
+]
+LibSection = Annotated[str | None, typer.Option(metavar="NAME", help="The .lib section of FILE.")]
 
 _Item = TypeVar("_Item")
 _LOG_INTERVAL = 5.0  # s between progress lines when stderr is a file or a pipe
@@ -57,6 +64,22 @@ def card_device(card: "Card", settings: Mapping[str, float]) -> "Device":
     except DgcompactError as error:
         raise DgcompactError(f"{card.file}, line {card.line}: {error}") from None
     return device.replace(**settings)
+
+
+def chosen_device(
+    settings: Mapping[str, float], path: Path | None, model: str | None, section: str | None
+) -> "Device":
+    """The card, if any, with the settings on top. A second oxide or work function means dgasym."""
+    from dgcompact.device import Device
+    from dgcompact.netlist.cards import read_card
+
+    unequal = {"tox2", "phig2"} & settings.keys()
+    if path is None:
+        if model or section:
+            raise DgcompactError("--model and --section pick a card: name its file with --card.")
+        return Device("dgasym" if unequal else "dgsym", **settings)
+    device = card_device(read_card(path, model, section), {})
+    return Device("dgasym" if unequal else device.module, **device.settings).replace(**settings)
 
 
 def print_table(table: Sequence[Sequence[object]]) -> None:

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dgcompact.cli.common import (
+    CardName,
+    LibSection,
     card_device,
     number_within,
     parse_settings,
@@ -28,15 +30,11 @@ _SIZES = ("l", "w", "nfin", "nf", "m", "hfin")  # what the ring's two devices sh
 
 def describe(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A card library or a netlist.")],
-    model: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The card, if FILE has several.")
-    ] = None,
+    model: CardName = None,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="Folder for the results.")
     ] = Path("datasheet"),
-    section: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The .lib section of FILE.")
-    ] = None,
+    section: LibSection = None,
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="A parameter, such as l or nfin."),

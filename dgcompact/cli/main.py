@@ -29,6 +29,7 @@ COMMANDS = (
     "check",
     "describe",
     "port",
+    "papers",
 )
 _KILLED_BY_SIGNAL = 128  # shells report this plus the signal's number
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from dgcompact.cli.common import parse_settings, progress, working
+from dgcompact.cli.common import chosen_device, parse_settings, progress, working
 from dgcompact.errors import DgcompactError
 from dgcompact.numbers import parse_number
 
@@ -90,7 +90,7 @@ def solve(
     shortcuts = [
         f"{name}={text}" for name, text in (("tsi", tsi), ("tox", tox)) if text is not None
     ]
-    device = _device(parse_settings([*(settings or ()), *shortcuts]), card, model, section)
+    device = chosen_device(parse_settings([*(settings or ()), *shortcuts]), card, model, section)
     film = device.film(kelvin)
 
     def voltages(flag: str, text: str | None, default: str, most: int) -> list[float]:
@@ -161,26 +161,6 @@ def _solve_transistor(
 
 def _announce(paths: list[Path]) -> None:
     print(f"Wrote {', '.join(sorted(path.name for path in paths))} in {paths[0].parent}")
-
-
-def _device(
-    settings: dict[str, float], path: Path | None, model: str | None, section: str | None
-) -> "Device":
-    """The card, if any, with the settings on top. A second oxide or work function means dgasym."""
-    from dgcompact.device import Device
-    from dgcompact.netlist.cards import read_card
-
-    unequal = {"tox2", "phig2"} & settings.keys()
-    if path is None:
-        if model or section:
-            raise DgcompactError("--model and --section pick a card: name its file with --card.")
-        return Device("dgasym" if unequal else "dgsym", **settings)
-    card = read_card(path, model, section)
-    try:
-        device = Device(card.module, **card.parameters)
-    except DgcompactError as error:
-        raise DgcompactError(f"{card.file}, line {card.line}: {error}") from None
-    return Device("dgasym" if unequal else card.module, **device.settings).replace(**settings)
 
 
 def _number(flag: str, text: str) -> float:

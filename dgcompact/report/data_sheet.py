@@ -101,16 +101,15 @@ def _curves(sheet: DataSheet, where: str) -> Plot:
     density = point.current / point.figures["width"]  # A/m is µA/µm
     figure, (decades, linear, output, efficiency, gain, speed) = panels(6, size=_PANEL)
     for row, vd in enumerate((LOW_VD, vdd / 2, vdd)):
-        style = {"color": colour(row), "label": f"|Vd| = {vd:g} V"}
-        decades.semilogy(point.vg, density[row], **style)
+        decades.semilogy(point.vg, density[row], color=colour(row), label=f"|Vd| = {vd:g} V")
         linear.plot(point.vg, density[row], color=colour(row))
         if row:
             efficiency.semilogx(density[row], point.gm_over_id[row], color=colour(row))
             gain.semilogx(density[row], point.gain[row], color=colour(row))
             speed.semilogx(density[row], 1e-9 * point.ft[row], color=colour(row))
     for index, (vg, (drains, amperes)) in enumerate(sheet.output_curves.items()):
-        style = {"color": colour(index + 3), "label": f"Vg = {vg:.3g} V"}
-        output.plot(drains, amperes / point.figures["width"], **style)
+        per_width = amperes / point.figures["width"]
+        output.plot(drains, per_width, color=colour(index + 3), label=f"Vg = {vg:.3g} V")
     current = "|Id| (µA/µm)"
     label(decades, "Vg (V)", current, "Transfer curves")
     label(linear, "Vg (V)", current, "The same, linear")

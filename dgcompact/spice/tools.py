@@ -91,6 +91,7 @@ def _examine_ngspice(form: str, run: Callable[[Job], Result], can_build: bool) -
     def load_probe() -> str:
         _check_probe(result := run(prepare(_PROBE_NETLIST, ["op"], [_probe()], None, _TIMEOUT)))
         older = f", as OSDI 0.3 only: your own netlists must load {osdi03.FOLDER}/dgsym.osdi"
+        older += ". Before ngspice 42, it has no noise"
         return f"runs a compiled model{older if result.osdi03 else ''}"
 
     yield (found := _finding(f"ngspice {form}", describe))

@@ -12,6 +12,7 @@ from dgcompact.arrays import Array
 from dgcompact.device import Device
 from dgcompact.evaluation import Evaluation, evaluate
 from dgcompact.physics.constants import ZERO_CELSIUS
+from dgcompact.solution import gate_width
 from dgcompact.spice.messages import SimulationError
 from dgcompact.spice.modules import compiled, instance_line, model_line
 from dgcompact.spice.ngspice import simulate
@@ -79,9 +80,7 @@ def has_a_well(device: Device) -> bool:
 
 def channel_width(device: Device, bench: Bench) -> float:
     """The width that conducts, m: both faces of each fin, unless gate 2 is held."""
-    height = device.settings.get("hfin") or device["w"]
-    count = device["nfin"] * device["m"] * device.settings.get("nf", 1)
-    return (2 if bench.back is None else 1) * height * count
+    return (2 if bench.back is None else 1) * gate_width(device)
 
 
 def mirror_image(device: Device, bench: Bench, temp: float) -> Device:

@@ -3,10 +3,12 @@
 import numpy as np
 
 from dgcompact.arrays import Array
+from dgcompact.device import Device
+from dgcompact.papers import hong
 from dgcompact.papers.wang.channel import Channel
 from dgcompact.papers.wang.quantum_roll_off import quantum_shift, quantum_swing
 from dgcompact.papers.wang.roll_off import LONG, shortest_gate, swing, turn_on
-from dgcompact.papers.wang.scale_length import bulk_scale_length, bulk_shortest_gate, scale_length
+from dgcompact.papers.wang.scale_length import scale_length
 from dgcompact.papers.wang.subthreshold import (
     ChargeModel,
     classical,
@@ -24,14 +26,18 @@ LOW_VD, HIGH_VD = 0.05, 1.0
 _LENGTHS = np.array([1.3, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0])  # in scale lengths
 _MOBILITY = 0.03  # m^2/Vs
 # Hong's typical bulk device and its limit.
-TOX, DEPLETION_WIDTH, ALLOWED_ROLL_OFF = 1e-9, 10e-9, 0.1
+TOX, DEPLETION_WIDTH, ALLOWED_ROLL_OFF = 1e-9, hong.DEPLETION_WIDTH, 0.1
 _THICKNESSES = (10e-9, 7e-9, 5e-9, 3e-9)
 
 
 def shortest_gates() -> dict[float | None, tuple[float, float]]:
     """The scale length and the shortest gate, by film thickness; None is Hong's bulk device."""
-    bulk = bulk_shortest_gate(DEPLETION_WIDTH, TOX, ALLOWED_ROLL_OFF, HIGH_VD)
-    return {None: (bulk_scale_length(DEPLETION_WIDTH, TOX), bulk)} | {
+    bulk = Device(tox=TOX, l=20e-9)
+    scale, excess = (
+        hong.bulk_scale_length(bulk),
+        hong.bulk_roll_off(bulk, HIGH_VD) / ALLOWED_ROLL_OFF,
+    )
+    return {None: (scale, bulk["l"] + 2 / np.pi * scale * np.log(excess))} | {
         film.tsi: (scale_length(film), shortest_gate(film, sliced, ALLOWED_ROLL_OFF, HIGH_VD))
         for film in (Film.symmetric(tsi, TOX) for tsi in _THICKNESSES)
     }

@@ -98,22 +98,49 @@ def test_the_three_fits_of_one_measurement_agree_with_each_other():
     np.testing.assert_allclose(graded / abrupt, 1, atol=0.33)
 
 
-def peak(stack):
+def peak(stack, exponents=chang.PAPER_EXPONENTS):
     vg = np.arange(1.3, 2.1, 0.01)
-    slope = chang.log_slope(vg, chang.gate_current_density(FILM, stack, vg))
+    slope = chang.log_slope(vg, chang.gate_current_density(FILM, stack, vg, exponents))
     top = max(find_peaks(slope)[0], key=lambda index: slope[index])
     return vg[top], slope[top]
 
 
+def quadrature_current(state):
+    """The solver's subbands through the abrupt stack of Fig. 17, with WKB summed point by point."""
+    x = np.linspace(0, 2.2e-9, 4401)
+    inner = x < 1e-9
+    drop = np.minimum(x, 1e-9) / 6.6 + np.maximum(x - 1e-9, 0) / 22
+    edge = np.where(inner, 2.44, 1.07) - state.gate_charges[0] / EPS0 * drop
+    total = 0.0
+    for ladder in state.subbands:
+        levels = ladder.energies[:4] - state.band_edge[0]
+        depth = np.maximum(edge - levels[:, None], 0)
+        kappa = np.sqrt(2 * np.where(inner, 1.22, 0.02) * M0 * Q * depth) / HBAR
+        speed_out = np.sqrt(levels / ladder.valley.confinement_mass)
+        speed_in = np.sqrt(depth[:, 0] / 1.22)
+        impacts = state.gate_charges[0] / (speed_out * ladder.valley.confinement_mass)
+        passing = np.exp(-2 * np.trapezoid(kappa, x)) / (
+            speed_out / speed_in + speed_in / speed_out
+        )
+        total += np.sum(ladder.charges[:4] * impacts * passing)
+    return total
+
+
+def test_with_refitted_exponents_the_slope_peaks_where_the_solvers_subbands_put_it():
+    vg = np.arange(1.45, 1.85, 0.01)
+    states = FilmSolver(FILM).sweep(zip(vg, vg, strict=True))
+    slope = np.gradient(np.log([quadrature_current(state) for state in states]), vg)
+    position, height = peak(ABRUPT, chang.fitted_exponents(FILM, np.array([0.8, 1.2, 1.6])))
+    assert position == pytest.approx(vg[slope.argmax()], abs=0.025)
+    assert height == pytest.approx(slope.max(), rel=0.03)
+    # The printed exponents leave the fourfold valley too high, so the ground level sets the peak.
+    clearance = vg - (4.6 - 4.05 + 1.07) + [state.subbands[0].energies[0] for state in states]
+    assert peak(ABRUPT)[0] == pytest.approx(np.interp(0, clearance, vg), abs=0.04)
+
+
 @pytest.mark.parametrize("name", chang.PAPER_STACKS)
-def test_the_slope_peaks_near_7_per_volt_where_the_ground_level_clears_the_high_k_layer(name):
-    stack = chang.PAPER_STACKS[name]
-    position, height = peak(stack)
-    assert height == pytest.approx(chang.PAPER_PEAK[1], abs=0.5)
-    surface = chang.solve_surface(FILM, position)
-    above_ground = surface.fermi_level - surface.levels[0, 0]
-    onset = FILM.phig - FILM.easub + stack.high_k.barrier + above_ground
-    assert position == pytest.approx(onset, abs=0.02)
+def test_the_slope_peaks_at_the_measured_7_per_volt(name):
+    assert peak(chang.PAPER_STACKS[name])[1] == pytest.approx(7.0, abs=0.5)
 
 
 def test_the_barrier_sets_the_peaks_position_and_the_mass_its_height():

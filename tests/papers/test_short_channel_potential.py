@@ -12,8 +12,6 @@ from dgcompact.errors import DgcompactError
 from dgcompact.papers.wang import subthreshold
 from dgcompact.papers.wang.channel import Channel
 from dgcompact.papers.wang.scale_length import (
-    bulk_scale_length,
-    bulk_shortest_gate,
     scale_length,
     stack_modes,
 )
@@ -110,17 +108,12 @@ def test_a_heavier_doped_contact_is_depleted_less():
     assert contacts[2] > -5e-3
 
 
-def test_hongs_typical_bulk_device_needs_two_scale_lengths():
-    assert bulk_scale_length(10e-9, 1e-9) / 13e-9 == pytest.approx(1)
-    assert bulk_shortest_gate(10e-9, 1e-9, 0.1, 1.0) / 10e-9 == pytest.approx(2.6, abs=0.05)
-
-
 @pytest.mark.parametrize(
     ("film", "length", "nsd", "message"),
     [
         (FILM, -1e-8, None, "length="),
         (FILM, 3e-8, 0.0, "nsd="),
-        (Film.symmetric(5e-9, 1e-9, nbody=1e24), 3e-8, None, "nbody=0"),
+        (Film.symmetric(5e-9, 1e-9, ngate=1e26), 3e-8, None, "ngate=0"),
     ],
 )
 def test_a_channel_outside_the_theory_is_refused(film, length, nsd, message):

@@ -184,7 +184,7 @@ def test_both_schemes_stay_finite_at_fifty_volts(scheme):
         (10, 43, (6.8, 3.7, 13), (5.4, 7.3, 6.5)),
     ],
 )
-def test_the_errors_against_the_solver_are_the_documented_ones(tsi, off, first, second):
+def test_the_two_schemes_errors_against_the_solver_stay_as_measured(tsi, off, first, second):
     film, vg = Film.symmetric(tsi * 1e-9, 1e-9), np.linspace(0, 1.5, 61)
     solver, on, vd = FilmSolver(film), vg > 0.89, [[0.05], [1.0]]
     charge, cgg = np.array([(s.charge, s.cgg) for s in solver.sweep(zip(vg, vg, strict=True))]).T

@@ -16,7 +16,7 @@ from dgcompact.physics.bands import bulk_density_of_states
 from dgcompact.physics.constants import HBAR, M0, Q
 from dgcompact.physics.film import Film
 from dgcompact.physics.gate_stack import Dielectric, GateStack
-from dgcompact.solvers.poisson_schrodinger import FilmSolver
+from dgcompact.solvers.poisson_schrodinger import FilmSolver, FilmState
 
 # Eq. 4-1's exponents for a 10 nm body (section 3.2). They hold in SI units only.
 PAPER_EXPONENTS = np.array([[0.6715, 0.682], [0.67, 0.68]])
@@ -73,10 +73,14 @@ def depletion_charge(film: Film, surface: Surface) -> float:
     return min(math.sqrt(2 * Q * film.eps_si * film.nbody * bending), Q * film.nbody * film.tsi / 2)
 
 
-def solve_surface(film: Film, vg: float, exponents: Array = PAPER_EXPONENTS) -> Surface:
-    """The field at which the gate's charge equals the inversion and depletion charge (eq. 2-26)."""
+def require_electrons_between_equal_gates(film: Film) -> None:
     if film.polarity != 1 or (film.tox, film.phig) != (film.tox2, film.phig2):
         raise DgcompactError("Chang's model is for electrons between two equal gates.")
+
+
+def solve_surface(film: Film, vg: float, exponents: Array = PAPER_EXPONENTS) -> Surface:
+    """The field at which the gate's charge equals the inversion and depletion charge (eq. 2-26)."""
+    require_electrons_between_equal_gates(film)
     drive, _ = film.gate_drives(vg, vg)
     scales = np.array([[valley.subband_charge(film.temp)] for valley in film.valleys])
 
@@ -121,15 +125,17 @@ def log_slope(vg: Array, current: Array) -> Array:
     return np.gradient(np.log(np.abs(current)), vg)
 
 
-def fitted_exponents(film: Film, vg: Array) -> Array:
-    """The exponents of eq. 4-1 that best meet the solver's levels at `vg`, in inversion (Fig. 10).
+def paired_levels(state: FilmState) -> Array:
+    """The solver's levels in inversion, where each surface has a ladder and they come in pairs."""
+    pairs = [ladder.energies[:4].reshape(2, 2).mean(axis=1) for ladder in state.subbands]
+    return np.array(pairs) - np.interp(0.0, state.x, state.band_edge)
 
-    Each surface has its own ladder there, so the film's levels come in pairs.
-    """
+
+def fitted_exponents(film: Film, vg: Array) -> Array:
+    """Eq. 4-1's exponents that best meet the solver's levels at `vg` in inversion (Fig. 10)."""
     targets, fields = [], []
     for state in FilmSolver(film).sweep(zip(vg, vg, strict=True)):
-        pairs = [ladder.energies[:4].reshape(2, 2).mean(axis=1) for ladder in state.subbands]
-        targets.append(np.array(pairs) - np.interp(0.0, state.x, state.band_edge))
+        targets.append(paired_levels(state))
         fields.append(state.gate_charges[0] / film.eps_si)
 
     def errors(exponents: Array) -> Array:

@@ -1,7 +1,8 @@
-"""The 2-D potential of a short undoped channel below threshold (Wang 2007, section 5.1).
+"""The 2-D potential of a short channel below threshold (Wang 2007, section 5.1).
 
 Potentials are measured like `Film.gate_drives`, from the band edge at the source's Fermi level.
 x runs across the film from gate 1's surface, and y along it from the source.
+Wang's film is undoped; fully depleted dopants add their own potential to the long channel's.
 """
 
 import math
@@ -26,7 +27,7 @@ class Potential:
     film: Film
     length: float
     modes: Modes
-    surfaces: Array  # V, the long channel's potential at the film's two surfaces
+    surfaces: Array  # V, at the film's two surfaces in a long undoped channel
     amplitudes: Array  # V, [end, mode]: Wang's b at the source and c at the drain
 
     def along(self, y: ArrayLike) -> Array:
@@ -41,7 +42,16 @@ class Potential:
     def on_grid(self, x: Array, y: Array) -> Array:
         """[y, x] inside the film, in volts."""
         long_channel = np.interp(x, [0, self.film.tsi], self.surfaces)
+        long_channel += _dopant_potential(self.film, x)
         return long_channel + self.along(y) @ self.modes.shapes(x).T
+
+
+def _dopant_potential(film: Film, x: Array) -> Array:
+    """Of the body's dopants, between gates at 0 V."""
+    front, back = film.tox / film.eps_ox, film.tox2 / film.eps_ox
+    body = film.tsi / film.eps_si
+    on_gate1 = film.tsi * (back + body / 2) / (front + body + back)  # over q nbody
+    return -Q * film.nbody * (on_gate1 * (front + x / film.eps_si) - x**2 / (2 * film.eps_si))
 
 
 @dataclass(frozen=True)
@@ -52,16 +62,18 @@ class Channel:
     length: float
     nsd: float | None = None  # m^-3; None holds the band edge at the Fermi level in each contact
     modes: int = 24
+    vg2: float | None = None  # V; None ties gate 2 to gate 1
 
     def __post_init__(self) -> None:
-        if self.film.nbody or self.film.ngate:
-            raise DgcompactError("The 2-D potential needs nbody=0 and ngate=0.")
+        if self.film.ngate:
+            raise DgcompactError("The 2-D potential needs ngate=0.")
         for name, value in (("length", self.length), ("nsd", self.nsd), ("modes", self.modes)):
             if value is not None and not 0 < value < math.inf:
                 raise DgcompactError(f"{name}={value:g} is not physical: give a positive value.")
 
     def potential(self, vg1: float, vd: float, vg2: float | None = None) -> Potential:
-        """The potential with the source at 0 V; the gates are tied if `vg2` is omitted."""
+        """The potential with the source at 0 V; `vg2` overrides the channel's own."""
+        vg2 = self.vg2 if vg2 is None else vg2
         film, modes = self.film, stack_modes(self.film, self.modes)
         drives = np.array(film.gate_drives(vg1, vg1 if vg2 is None else vg2))
         oxides = np.array([film.tox, film.tox2]) / film.eps_ox
@@ -72,8 +84,7 @@ class Channel:
             density = bulk_density_of_states(film.polarity, film.temp)
             junctions += film.phit * math.log(self.nsd / density)
             junctions -= self._depletion_drops(self.nsd, modes, junctions, surfaces)
-        amplitudes = (junctions[:, None] - surfaces) @ modes.surface_amplitudes
-        return Potential(film, self.length, modes, surfaces, amplitudes)
+        return Potential(film, self.length, modes, surfaces, modes.matching(junctions, surfaces))
 
     def _depletion_drops(self, nsd: float, modes: Modes, contacts: Array, surfaces: Array) -> Array:
         """The voltage lost in the source and in the drain, which the channel's field depletes.
@@ -86,7 +97,7 @@ class Channel:
         field_scale = math.sqrt(2 * Q * nsd * film.phit / film.eps_si)
 
         def mismatch(drops: Array) -> Array:
-            own = ((contacts - film.phit * drops)[:, None] - surfaces) @ modes.surface_amplitudes
+            own = modes.matching(contacts - film.phit * drops, surfaces)
             field = (own * (1 + decay**2) - 2 * decay * own[::-1]) / (1 - decay**2) @ mean_slopes
             return field / field_scale - np.sign(drops) * np.sqrt(drops + np.expm1(-drops))
 

@@ -23,14 +23,14 @@ _MAX_STEPS = 30
 
 @dataclass(frozen=True)
 class TurnOn:
-    """The subthreshold curve of tied gates at one drain voltage."""
+    """The subthreshold curve at one drain voltage."""
 
     threshold: float  # V
     swing: float  # V a decade, at the threshold
 
 
 def swing(channel: Channel, model: ChargeModel, vg: float, vd: float) -> float:
-    """The subthreshold swing of tied gates, in volts a decade; infinite if they have no control."""
+    """The subthreshold swing, in volts a decade; infinite if the gate has no control."""
     below, above = (
         log_conductance(channel, model, vg + channel.film.polarity * nudge, vd)
         for nudge in (-_NUDGE, _NUDGE)

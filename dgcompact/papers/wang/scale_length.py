@@ -1,4 +1,4 @@
-"""Scale lengths: the modes of a double-gate stack, and the bulk transistor for comparison."""
+"""Scale lengths: the modes of a double-gate stack."""
 
 import math
 from dataclasses import dataclass
@@ -8,13 +8,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from dgcompact.arrays import Array
-from dgcompact.physics.constants import EPSR_SI, EPSR_SIO2
+from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film
-
-# Hong's typical bulk device, after Taur and Ning.
-_BUILT_IN = 1.0  # V, across the source junction
-_BAND_BENDING = 1.0  # V, at threshold
-_BENDING_SHARE = 0.4
 
 
 @dataclass(frozen=True)
@@ -29,6 +24,11 @@ class Modes:
     # [surface, mode]: the amplitudes that make up 1 V at one surface of the film and 0 V at the
     # other, joined to each other and to the gates by straight lines (Wang 2007, eq. 5.9).
     surface_amplitudes: Array
+    dopant_amplitudes: Array  # V, of the potential of the body's dopants between grounded gates
+
+    def matching(self, contacts: Array, surfaces: Array) -> Array:
+        """[end, mode]: the amplitudes that lift a long channel to the two contacts' potentials."""
+        return (contacts[:, None] - surfaces) @ self.surface_amplitudes - self.dopant_amplitudes
 
     def shapes(self, x: Array) -> Array:
         """[point, mode] inside the film."""
@@ -74,17 +74,6 @@ def stack_modes(film: Film, count: int) -> Modes:
     norms = (film.eps_si * film.tsi + film.eps_ox * (oxides * oxide_squares).sum(axis=0)) / 2
     # For a piecewise straight f, the integral of eps f u is that of eps f' u' / k^2.
     overlaps = film.eps_ox / oxides * values + film.eps_si / film.tsi * (values - values[::-1])
-    return Modes(k, phases, overlaps / (k**2 * norms))
-
-
-def bulk_scale_length(depletion_width: float, tox: float) -> float:
-    """Wd + 3 tox of a bulk transistor with an SiO2 gate oxide, in m (Hong, lecture 17)."""
-    return depletion_width + EPSR_SI / EPSR_SIO2 * tox
-
-
-def bulk_shortest_gate(depletion_width: float, tox: float, roll_off: float, vd: float) -> float:
-    """The bulk gate length, in m, that loses `roll_off` volts of threshold (Hong, eq. A9.25)."""
-    barrier = math.sqrt(_BUILT_IN * (_BUILT_IN + vd)) - _BENDING_SHARE * _BAND_BENDING
-    at_zero_length = 8 * EPSR_SI / EPSR_SIO2 * tox / depletion_width * barrier
-    decay_length = 2 / math.pi * bulk_scale_length(depletion_width, tox)
-    return decay_length * math.log(at_zero_length / roll_off)
+    # By Poisson's equation, the integral of eps f u is that of the charge times u / k^2.
+    dopants = -Q * film.nbody * (slopes[0] - slopes[1]) / k
+    return Modes(k, phases, overlaps / (k**2 * norms), dopants / (k**2 * norms))

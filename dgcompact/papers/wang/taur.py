@@ -133,6 +133,16 @@ def boundary(film: Film, vg: ArrayLike) -> Boundary:
     return solve_boundary(film, gate_drive(film, vg), film.tsi, film.tox)
 
 
+def at_charge(film: Film, charge: Array) -> Boundary:
+    """The classical film that holds this charge: eq. 3.15, solved by Newton's method."""
+    product = charge / _charge_scale(film, film.tsi)
+    tangent = np.sqrt(product) + product  # above the root of a convex function
+    for _ in range(_MAX_STEPS):
+        beta = np.arctan(tangent)
+        tangent = tangent - (beta * tangent - product) / (beta + tangent / (1 + tangent**2))
+    return Boundary(film, film.tsi, tangent)
+
+
 def charge(film: Film, vg: ArrayLike) -> Array:
     """The mobile charge (eq. 3.15)."""
     return boundary(film, vg).charge
