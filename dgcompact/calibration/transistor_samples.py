@@ -1,0 +1,113 @@
+"""Seeded random short transistors, and their curves from the 2-D solver."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from dgcompact.arrays import Array
+from dgcompact.papers.wang.scale_length import scale_length
+from dgcompact.physics.film import Film
+from dgcompact.solvers.poisson_schrodinger import FilmSolver
+from dgcompact.solvers.subband_diffusion import Diffusion
+from dgcompact.solvers.transistor import Transistor, TransistorSolver
+
+MOBILITY = 0.03  # m^2/Vs
+KINDS = ("symmetric", "FD-SOI", "symmetric", "two gates")
+_OVERDRIVES = np.linspace(-0.45, 0.55, 11)  # V from the long channel's threshold
+_NM = 1e-9
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Arrays are [drain voltage, gate voltage], per metre of width, with the terminals' signs."""
+
+    kind: str
+    card: dict[str, float]  # with `temp`
+    vg: Array
+    vg2: Array
+    vd: Array
+    current: Array
+    qg1: Array
+    qg2: Array
+
+
+def film_of(card: dict[str, float]) -> Film:
+    layers = (card[name] for name in ("tsi", "tox", "tox2", "phig", "phig2", "temp"))
+    tsi, tox, tox2, phig, phig2, temp = layers
+    band = int(card.get("polarity", 1)), int(card.get("surface", 100))
+    return Film(tsi, tox, tox2, phig, phig2, temp, *band, epsrox=card.get("epsrox", 3.9))
+
+
+def _draw(kind: str, rng: np.random.Generator) -> tuple[dict[str, float], float | None]:
+    """A card, and the voltage of gate 2 unless it is tied."""
+
+    def between(low: float, high: float) -> float:
+        return float(f"{np.exp(rng.uniform(np.log(low), np.log(high))):.3g}")
+
+    polarity = 1 if rng.random() < 0.75 else -1
+    card = {
+        "polarity": polarity,
+        "surface": 100 if rng.random() < 0.75 else 110,
+        "temp": float(rng.choice([150, 220, 300, 300, 300, 400])),
+        "nsd": between(5e25, 4e26),
+        "lun": between(1 * _NM, 5.5 * _NM) if rng.random() < 0.3 else 0.0,
+        "tsi": between(2.8 * _NM, 13 * _NM),
+        "tox": between(0.6 * _NM, 2 * _NM),
+        "phig": 4.61 - 0.11 * polarity,
+    }
+    card |= {"tox2": card["tox"], "phig2": card["phig"]}
+    back = None
+    if kind == "FD-SOI":
+        card |= {"tsi": between(4.5 * _NM, 9 * _NM), "tox": between(0.8 * _NM, 1.6 * _NM)}
+        card |= {"tox2": between(8 * _NM, 145 * _NM), "phig2": 4.61 + 0.2 * polarity}
+        card["l"] = between(26 * _NM, 40 * _NM if rng.random() < 0.7 else 150 * _NM)
+        back = polarity * round(rng.uniform(-2, 3) * min(card["tox2"] / (20 * _NM), 2), 2)
+        return card, back
+    if kind == "two gates":
+        card["tox2"] = between(card["tox"], card["tox"] * (1.01 if rng.random() < 0.4 else 4))
+        if rng.random() < 0.6:
+            card["phig2"] = round(card["phig"] + polarity * rng.uniform(-0.4, 1.15), 2)
+        else:
+            back = polarity * round(rng.uniform(-0.4, 0.3), 2)
+    elif rng.random() < 0.08:
+        card["epsrox"] = between(6, 20)
+        card["tox"] = card["tox2"] = float(f"{card['tox'] * (card['epsrox'] / 3.9) ** 0.7:.3g}")
+    lengths = between(1.4, 3.2) if rng.random() < 0.75 else between(3.2, 15)
+    card["l"] = float(f"{lengths * scale_length(film_of(card)):.3g}")
+    return card, back
+
+
+def _threshold(film: Film, back: float | None) -> float:
+    """Where the long channel holds the oxides' capacitance times kT/q."""
+    solver = FilmSolver(film)
+    wanted = film.eps_ox * (1 / film.tox + 1 / film.tox2) * film.phit
+
+    def excess(vg: float) -> float:
+        return float(np.log(solver.solve(vg, vg if back is None else back).charge / wanted))
+
+    return float(brentq(excess, -2.5 * film.polarity, 2.5 * film.polarity, xtol=5e-3))
+
+
+def solved(kind: str, card: dict[str, float], vg: Array, vg2: Array, vd: Array) -> Curves:
+    """The solver's curves at these voltages, which broadcast to [drain, gate]."""
+    device = Transistor(film_of(card), card["l"], card["nsd"], card.get("lun", 0.0))
+    solver = TransistorSolver(device, Diffusion(MOBILITY), tolerance=1e-2)
+    vg, vg2, vd = np.broadcast_arrays(vg, vg2, vd)
+    results = np.zeros((3, *vg.shape))
+    for row in range(vg.shape[0]):
+        for column in range(vg.shape[1])[:: (-1) ** row]:  # to and fro, for short steps
+            at = row, column
+            state = solver.solve(vg[at], vd[at], vg2[at])
+            results[:, row, column] = state.current, state.qg1, state.qg2
+    return Curves(kind, card, vg, vg2, vd, *results)
+
+
+def sample(number: int) -> Curves:
+    """The same device for the same number."""
+    rng, kind = np.random.default_rng([11, number]), KINDS[number % len(KINDS)]
+    card, back = _draw(kind, rng)
+    sign = card["polarity"]
+    vg = np.round(_threshold(film_of(card), back) + sign * _OVERDRIVES, 2)
+    vd = sign * np.array([[0.05], [round(rng.uniform(0.15, 0.4), 2)], [0.7]])
+    return solved(kind, card, vg, vg if back is None else np.array(back), vd)
