@@ -13,13 +13,16 @@ from dgcompact.model.cores.asymmetric.partition import partition
 from dgcompact.model.cores.symmetric import classical, quantum
 from dgcompact.model.effects.electrostatics import depletion, penetration, short_channel
 from dgcompact.model.effects.electrostatics.doping import body_doping
+from dgcompact.model.effects.electrostatics.edge_charge import edge_charges
 from dgcompact.model.effects.electrostatics.poly_gate import poly_gate
+from dgcompact.model.effects.electrostatics.reciprocity import reciprocal_charges
 from dgcompact.model.effects.electrostatics.subthreshold import below_threshold, linear_dibl
 from dgcompact.model.effects.leakage.gate_current import gate_current
 from dgcompact.model.effects.leakage.gidl import gidl
 from dgcompact.model.effects.noise import noise
 from dgcompact.model.effects.parasitics.overlap import overlap
 from dgcompact.model.effects.parasitics.resistance import series_resistance
+from dgcompact.model.effects.parasitics.underlap import underlap_resistance
 from dgcompact.model.effects.transport.knee import beyond_the_knee, limit_the_drop
 from dgcompact.model.effects.transport.mobility import low_field_mobility, mobility_loss
 from dgcompact.model.effects.transport.self_heating import heat_balance, warm_the_channel
@@ -71,15 +74,21 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
 
     transport = mobility_loss(m, film, channel, transport)
     transport = short_channel.shorten_the_channel(m, film, barrier, channel, transport)
+    transport = underlap_resistance(m, film, channel, transport)
     transport = warm_the_channel(m, film, channel, transport)
     transport = series_resistance(m, film, channel, transport)
-    transport = velocity_saturation(m, film, bias, channel, transport)
+    transport, stored = velocity_saturation(m, film, bias, channel, transport)
     transport = beyond_the_knee(m, knee, transport)
     gain, i_channel = current(m, transport)
 
     m.add(Flows(currents={("d", "s"): i_channel}))
     m.add(gidl(m, film, bias))
-    m.add(charges(m, film, channel))
+    if not film.tied:
+        slopes = m.slopes(drive.s, gate1={bias.drive[0]: 1}, gate2={bias.drive[1]: 1})
+        stored = reciprocal_charges(m, film, bias, drive, list(slopes.values()), stored)
+    stored, fringes = edge_charges(m, film, bias, barrier, stored)
+    m.add(charges(m, film, stored))
+    m.add(fringes)
     m.add(overlap(m, film, bias))
     m.add(gate_current(m, film, bias, barrier.lowering, channel))
 

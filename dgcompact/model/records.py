@@ -106,6 +106,14 @@ class Channel(NamedTuple):
     q_to_drain: Expr = None  # the drain's share of that mean (Ward and Dutton 1978)
     qg_mean: Expr = None
 
+    @property
+    def means(self) -> list[Expr]:
+        """What the terminal charges are made of."""
+        return [self.q_mean, self.q_to_drain, *([] if self.qg_mean is None else [self.qg_mean])]
+
+    def with_means(self, means: Sequence[Expr]) -> "Channel":
+        return Channel(self.q, self.integral, self.qg, *means)
+
 
 class Transport(NamedTuple):
     """The channel's current is beta * integral / slowdown."""

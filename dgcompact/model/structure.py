@@ -22,6 +22,10 @@ def by_polarity(m: Scope, electrons: float, holes: float) -> Expr:
     return sp.Piecewise((electrons, m.card.polarity > 0), (holes, True))
 
 
+def by_revision(m: Scope, first: Expr, second: Expr) -> Expr:
+    return sp.Piecewise((first, m.card.revision < 2), (second, True))
+
+
 def declare(m: Scope, gates: tuple[Gate, ...]) -> None:
     """The parameters that every part of the model may read."""
     _instance(m)
@@ -47,6 +51,7 @@ def declare(m: Scope, gates: tuple[Gate, ...]) -> None:
     m.parameter("bg0sub", constants.BAND_GAP_SI, "eV", "Band gap at tnom", low=0.1, high=4)
     m.parameter("nbody", 0, "m^-3", "Body doping, fully depleted", low=0, high=1e25)
     m.parameter("nsd", 1e26, "m^-3", "Doping of source and drain", low=1e23, high=1e28)
+    m.parameter("lun", 0, "m", "Undoped underlap at each end, beyond l", low=0, high=1e-7)
     _gate_stack(m, gates)
 
 

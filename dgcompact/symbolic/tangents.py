@@ -167,10 +167,11 @@ def _through_call(
         inner = derived[key][1][direction]
         arguments |= {inner[x]: derivative(call.arguments[x], by) for x in moving[direction]}
         for theirs, mine in call.results.items():
+            if mine not in by or mine not in useful:
+                continue
             if theirs in inner:
-                named = mine in by and mine in useful
-                results[inner[theirs]] = by[mine] if named else fresh(stem(inner[theirs]))
-            elif mine in by and mine in useful:
+                results[inner[theirs]] = by[mine]
+            else:
                 still.append(Assignment(by[mine], sp.S.Zero, guards=call.guards))
     if not any(moving.values()):
         return [call, *still]

@@ -13,8 +13,10 @@ import sympy as sp
 from dgcompact.model.bands import rigidity
 from dgcompact.model.channel import vds_size
 from dgcompact.model.constants import Q, tuned
+from dgcompact.model.effects.electrostatics.junction import junction_level
 from dgcompact.model.effects.electrostatics.short_channel_mode import Mode, decay, longest_mode
 from dgcompact.model.records import Bias, Channel, Ends, Film, Transport
+from dgcompact.model.structure import by_revision
 from dgcompact.symbolic.expressions import Expr, constant
 from dgcompact.symbolic.scope import Scope, effect, equations
 from dgcompact.symbolic.smoothing import positive_part
@@ -39,12 +41,70 @@ _C = tuned(
     early_step="share of a saturated channel's drop that spreads the onset of DIBL",
     early_below="V; where Ec L is below this",
 )
+# The same for revision=2, whose steps are measured from threshold.
+_C2 = tuned(
+    "short_channel_2",
+    "sce2",
+    level="share of the junction's level above threshold that the carriers leave unscreened",
+    spill="kT/q that carriers spilling from a junction take off its step",
+    step_offset="V added to the step of a 6 nm film",
+    step_thickness="and so many volts times ln(tsi/6 nm)",
+    last_step="kT/q left of a step once the channel is inverted",
+    last_level="plus this share of the junction's level above threshold",
+    knee="kT/q over which a step comes down to that",
+    knee_offset="plus so many volts",
+    relief="divides a small step to an ideal junction",
+    relief_debye="plus this times k and the junction's Debye length",
+    relief_underlap="plus this times k lun",
+    depletion="the junction's own depletion",
+    depletion_oxide="its logarithm for each unit of the oxides' share in the stack",
+    tilt_step="a tilted film inverts at one surface, and keeps a step behind it",
+    oxide_step="so does the thicker oxide, which the inversion layer does not screen",
+    kept_decay="both fade in a channel so short that this much of the mode reaches its middle",
+    buried_level="share of the junction's level above threshold in the step behind the film",
+    buried_spill="kT/q that spilling carriers take off it",
+    buried_tilt="share of the drop across the film in it",
+    buried_underlap="k lun times this of the step goes round the underlap",
+    ending="kT/q at which the channel ends below threshold",
+    stiffening="V that it rises by with mobile charge, for each unit of the mode's bow",
+    step_stiffening="and this share of the last step",
+    pinch_off="and then this share of the overdrive",
+    charged_end="the overdrive's share in the step",
+    ending_debye="the logarithm of that voltage gains this times k and the Debye length",
+    ending_bow="this times the mode's bow",
+    ending_decay="this times the mode's decay at mid-channel",
+    ending_buried="and this over a buried oxide",
+    modulation="share of the linear theory's loss of length",
+)
+TYPICAL_FILM = 6e-9  # m
 _STRONGEST_COUPLING = constant(
     "strongest_coupling", 0.36, "below 0.45 the barrier cannot rise as fast as the gate lowers it"
 )
 _MIXING = 2  # times the coupling squared, which that bound assumes
 _ROUNDING = constant("short_rounding", 12, "V; keeps gm positive far below one scale length")
 _LONG_GATE = constant("long_gate", 5e-6, "m; past it the modulation, 1% or so, fades away")
+
+
+class Junction(NamedTuple):
+    """What shapes the step from the channel up to a junction. Voltages are drives."""
+
+    level: Expr  # fills a flat film like a junction
+    built_in: Expr  # where the step ends, as the middle of the channel sees it
+    last_step: Expr  # what is left of it in inversion
+    knee: Expr  # over which it comes down to that
+    relief: Expr  # a step of a volts reaches the gates' edge as a/(relief + depletion a)
+    depletion: Expr
+
+
+class Ending(NamedTuple):
+    """The voltage at which the channel ends is thermal + rise + pinch_off times the overdrives."""
+
+    thermal: Expr
+    rise: Expr  # this and the next set in with mobile charge
+    step_rise: Expr  # times the last step
+    pinch_off: Expr
+    charged: Expr  # the overdrives' share in the step
+    modulation: Expr
 
 
 class Coupling(NamedTuple):
@@ -54,8 +114,7 @@ class Coupling(NamedTuple):
     coupling: Expr
     mixing: Expr  # of each junction's step into the other's
     rounding: Expr  # V; under 1 mV past two scale lengths
-    junction_depletion: Expr  # a step of a volts loses this times a^2 inside the junction
-    built_in: Expr  # the drive that would fill the film like a junction
+    junction: Junction
     mode_spread: Expr  # the carriers' mean xi^2 in a flat film
     mode_mean: Expr
     rigidity: Expr
@@ -90,27 +149,56 @@ def _declare(m: Scope) -> None:
     m.parameter("pclm", 1, "", "Multiplier of channel-length modulation", low=0, high=10)
 
 
+def _debye_length(m: Scope, film: Film) -> Expr:
+    return sp.sqrt(film.eps_si * film.phit / (Q * m.card.nsd))
+
+
+@equations
+def junction_shape(m: Scope, film: Film, mode: Mode) -> Junction:
+    """Revision 1 has a Boltzmann junction. A degenerate one lies far above threshold, and the
+    carriers that it spills screen most of that.
+    """
+    p, phit = m.card, film.phit
+    depletion = m.let("bare_depletion", mode.k**2 * film.eps_si / (Q * p.nsd))
+    underlap = m.let("underlap_relief", _C2.relief_underlap * mode.k * p.lun)
+
+    def boltzmann() -> Junction:
+        level = phit * (sp.log(p.nsd) - film.log_nc)
+        steps = level - _C.spill * phit, _C.last_step * phit, _C.knee * phit
+        return Junction(level, *steps, 1 + underlap, _C.depletion * depletion)
+
+    def degenerate() -> Junction:
+        level = junction_level(m, film)
+        excess = m.let("excess", level - film.threshold)
+        offset = _C2.step_offset + _C2.step_thickness * sp.log(p.tsi / TYPICAL_FILM)
+        return Junction(
+            level,
+            built_in=film.threshold + _C2.level * excess - _C2.spill * phit + offset,
+            last_step=_C2.last_step * phit + _C2.last_level * sp.Max(excess, 0),
+            knee=_C2.knee * phit + _C2.knee_offset,
+            relief=_C2.relief + _C2.relief_debye * mode.k * _debye_length(m, film) + underlap,
+            depletion=_C2.depletion * depletion * sp.exp(_C2.depletion_oxide * mode.oxide_share),
+        )
+
+    return m.cases("junction", (p.revision < 2, boltzmann), (True, degenerate))
+
+
 @equations
 def junction_coupling(m: Scope, film: Film, mode: Mode) -> Coupling:
     """exp(-kL/2) of the mode is left at mid-channel, and the carriers see its mean."""
-    p, phit = m.card, film.phit
+    p = m.card
     left = m.let("mode_decay", decay(p.dvt1 * mode.k * p.l / 2))
     bare = m.let("bare_coupling", p.cdsc * mode.mode_peak * left)
     bound = m.let("bound", (1 + (bare / _STRONGEST_COUPLING) ** 4) ** -0.25)
-    mixing = m.let("mixing", _MIXING * (bare * bound) ** 2)
-    built_in = m.let(
-        "built_in",
-        phit * (sp.log(p.nsd) - film.log_nc - _C.spill),
-        "the drive that would fill the film like a junction",
-    )
+    mixing = m.let("mixing", _MIXING * (bare * bound) ** 2 * by_revision(m, 1, 1 - bound**4))
+    j = junction_shape(m, film, mode)
     spread = m.let(
         "mode_spread",
         sp.Rational(1, 3) - 2 / sp.pi**2 * sp.tanh(sp.pi**1.5 / 3 * sp.sqrt(film.confinement)),
         "subband n has a mean xi^2 of 1/3 - 2/(pi n)^2; the tanh is the thermal mean of 1/n^2",
     )
     mean = m.let("mode_mean", mode.mode_centre - mode.mode_bow * spread)
-    last = _C.last_step * phit
-    step = last + positive_part(built_in - last - film.threshold, _C.knee * phit)
+    step = (j.last_step + positive_part(j.built_in - j.last_step - film.threshold, j.knee)) / j.relief
     nominal = m.let(
         "roll_off", 2 * left * bound * mean * step, "at threshold; dvt0 scales it, whatever cdsc is"
     )
@@ -119,8 +207,7 @@ def junction_coupling(m: Scope, film: Film, mode: Mode) -> Coupling:
         coupling=2 * p.cdsc * left * bound / (1 + mixing),
         mixing=mixing,
         rounding=_ROUNDING * mixing**2,
-        junction_depletion=_C.depletion * mode.k**2 * film.eps_si / (Q * p.nsd),
-        built_in=built_in,
+        junction=j,
         mode_spread=spread,
         mode_mean=mean,
         rigidity=rigidity(film.confinement),
@@ -141,13 +228,15 @@ def tilted_film(
         (c.rigidity - 1) / 2 + sp.sqrt(tilt**2 + ((c.rigidity + 1) / 2) ** 2),
         "the tilt over the centroid: Langevin's function to 3% in a classical film",
     )
-    fade = m.let("kept_share", 1 / (1 + (c.mode_decay / _C.kept_decay) ** 2))
-    kept = m.let(
-        "kept_step",
-        fade * _C.tilt_step * phit * tilt**2 / held
-        - fade * _C.oxide_step * mode.step_depth * field,
+    fade = m.let(
+        "kept_share", 1 / (1 + (c.mode_decay / by_revision(m, _C.kept_decay, _C2.kept_decay)) ** 2)
     )
-    last = m.let("last_step", positive_part(kept, 2 * _C.last_step * phit))
+    by_tilt = m.let("by_tilt", fade * phit * by_revision(m, _C.tilt_step, _C2.tilt_step))
+    by_field = m.let(
+        "by_field", fade * mode.step_depth * by_revision(m, _C.oxide_step, _C2.oxide_step)
+    )
+    kept = m.let("kept_step", by_tilt * tilt**2 / held - by_field * field)
+    last = m.let("last_step", positive_part(kept, 2 * c.junction.last_step))
     depth = film.eps_si / film.gates[0].cox + tsi / 2 + mode.step_depth
     return m.let("step_drive", bias.drive[0] + field * depth), last, Tilt(tilt, held)
 
@@ -158,13 +247,13 @@ def junction_steps(
 ) -> Expr:
     """The geometric mean of the steps in potential from the channel to the two junctions."""
     p = m.card
-    source = m.let("step_s", c.built_in - last - drive, "the part that inversion takes away")
+    source = m.let("step_s", c.junction.built_in - last - drive, "the part that inversion takes away")
     steps = Ends(source, m.let("step_d", source + bias.vds))
     with m.when(sp.Ne(p.eta0, 1)):
         size = m.let("vds_size", vds_size(film, bias), "|Vds|, smoothly")
         extra = Ends(size - bias.vds, size + bias.vds)
         m.update(steps, steps.map(lambda step, v: step + (p.eta0 - 1) * v / 2, extra))
-    knee = m.let("step_knee", _C.knee * film.phit + c.rounding)
+    knee = m.let("step_knee", c.junction.knee + c.rounding)
     rounding = m.let("rounding_squared", knee**2)
     with m.when(p.vsat > 0):
         early = m.let(
@@ -193,7 +282,7 @@ def at_the_carriers(
     less what the junction's own depletion takes.
     """
     focus = _C.focus * c.coupling * mode.mode_bow / film.phit
-    relief = m.let("relief", 1 + c.junction_depletion * step)
+    relief = m.let("relief", c.junction.relief + c.junction.depletion * step)
     if film.tied:  # the lines below at no tilt, over one denominator
         held = m.let("held", c.rigidity * relief + focus * step)
         mean = mode.mode_centre * held - mode.mode_bow * c.mode_spread * c.rigidity * relief
@@ -208,6 +297,18 @@ def at_the_carriers(
     return m.let("mode_height", step * mean), step
 
 
+@equations
+def behind_the_film(
+    m: Scope, film: Film, mode: Mode, c: Coupling, tilt: Tilt, step: Expr
+) -> list[Expr]:
+    """A thick oxide sees the whole step from its own surface of the film up to the junctions."""
+    level = _C2.buried_level * (c.junction.level - film.threshold) - _C2.buried_spill * film.phit
+    around = m.let("around", _C2.buried_underlap * mode.k * m.card.lun)
+    common = m.let("common", m.let("unscreened", level) + around * step)
+    drop = m.let("surface_drop", m.let("drop_by_tilt", _C2.buried_tilt * film.phit) * tilt.mode_tilt)
+    return [mode.fringe[0] * (common + drop), mode.fringe[1] * (common - drop)]
+
+
 @effect("Short channel")
 def lower_the_barrier(m: Scope, film: Film, bias: Bias, transport: Transport) -> Barrier:
     """The mode's minimum, 2 sqrt(a b) exp(-kL/2), adds to each gate's drive (Wang eq. 5.8)."""
@@ -217,14 +318,37 @@ def lower_the_barrier(m: Scope, film: Film, bias: Bias, transport: Transport) ->
         mode = longest_mode(m, film)
         c = junction_coupling(m, film, mode)
         if film.tied:
-            drive, last, tilt = bias.drive[0], m.let("last_step", _C.last_step * film.phit), None
+            drive, last, tilt = bias.drive[0], c.junction.last_step, None
         else:
             drive, last, tilt = tilted_film(m, film, mode, c, bias)
         mean = junction_steps(m, film, c, bias, drive, last, transport.inverse_v_critical)
         height, step = at_the_carriers(m, film, mode, c, tilt, mean)
         common = m.let("by_mode", c.coupling * height + c.extra_roll_off)
         m.update(lowering, [common] if film.tied else [common + f * step for f in mode.fringe])
+        if not film.tied:
+            with m.when(m.card.revision >= 2):
+                more = behind_the_film(m, film, mode, c, tilt, step)
+                m.update(lowering, [a + b for a, b in zip(lowering, more, strict=True)])
     return Barrier(lowering, mode, c, height, last)
+
+
+@equations
+def channel_ending(m: Scope, film: Film, mode: Mode, c: Coupling) -> Ending:
+    """Below threshold the channel ends about kT/q under the barrier's top, and later above it."""
+    phit = film.phit
+
+    def first() -> Ending:
+        return Ending(phit, _C.stiffening * phit, _C.step_stiffening, _C.pinch_off, _C.charged_end, 1)
+
+    def second() -> Ending:
+        exponent = _C2.ending_debye * mode.k * _debye_length(m, film)
+        exponent += _C2.ending_bow * mode.mode_bow + _C2.ending_decay * c.mode_decay
+        exponent += 0 if film.tied else _C2.ending_buried * sp.Abs(mode.buried)
+        scale = m.let("ending_scale", sp.exp(sp.Min(exponent, 1)))
+        parts = _C2.ending * phit, _C2.stiffening * mode.mode_bow, _C2.step_stiffening, _C2.pinch_off
+        return Ending._make([*(scale * part for part in parts), _C2.charged_end, _C2.modulation])
+
+    return m.cases("ending", (m.card.revision < 2, first), (True, second))
 
 
 @effect("Channel-length modulation")
@@ -243,12 +367,13 @@ def shorten_the_channel(
         root = m.let("length_root", sp.sqrt(sp.pi / 2 * left))
         filled = m.let("filled", sum(channel.q) / film.c_gates, "both ends' overdrives")
         onset = m.let("onset", filled + _C.onset * phit)
-        rise = _C.stiffening * phit + _C.step_stiffening * barrier.last_step
-        ending = (phit + _C.pinch_off * filled) * onset + rise * filled
-        step = (
-            barrier.mode_height + c.mode_mean * c.rounding + _C.charged_end * c.mode_mean * filled
-        )
+        e = channel_ending(m, film, barrier.mode, c)
+        rise = e.rise + e.step_rise * barrier.last_step
+        ending = (e.thermal + e.pinch_off * filled) * onset + rise * filled
+        step = barrier.mode_height + c.mode_mean * c.rounding + e.charged * c.mode_mean * filled
         inverse = m.let("inverse_z", ending / (2 * step * onset), "exp(-kL/2)/z")
-        bessel = left + root * sp.sqrt(inverse) + 2 * sp.exp(-sp.EulerGamma) * inverse
-        m.update(slowdown, slowdown * (1 + sp.log(bessel) / lengths))
+        bessel = m.let("bessel", left + 2 * sp.exp(-sp.EulerGamma) * inverse)
+        with m.when(p.revision < 2):
+            m.update(bessel, bessel + root * sp.sqrt(inverse))
+        m.update(slowdown, slowdown * (1 + m.let("loss", e.modulation / lengths) * sp.log(bessel)))
     return transport._replace(slowdown=slowdown)

@@ -10,6 +10,7 @@ import sympy as sp
 
 from dgcompact.model.constants import tuned
 from dgcompact.model.records import Film
+from dgcompact.model.structure import by_revision
 from dgcompact.symbolic.expressions import Expr
 from dgcompact.symbolic.scope import Scope, equations
 from dgcompact.symbolic.smoothing import LOWEST_EXPONENT
@@ -23,6 +24,18 @@ _C = tuned(
     fringe="strength of the field through the rest of that oxide",
     fringe_load="the film follows that field, which weakens it",
 )
+_C2 = tuned(
+    "short_channel_2",
+    "sce2",
+    reach="of the mode into the thicker oxide, over the film and the thinner one as silicon",
+    reach_length="a gate that is this many times those two halves it",
+    fringe="strength of the field through the rest of that oxide",
+    fringe_film="the power of the film's share in those two, in that strength",
+    fringe_spread="they widen the strip that the field crosses by this much of themselves",
+    fringe_load="the film follows that field, which weakens it",
+    depth="share of the linear theory's depth at which the step is taken",
+    depth_buried="a buried oxide moves it away by this share of the film",
+)
 
 
 class Mode(NamedTuple):
@@ -32,8 +45,10 @@ class Mode(NamedTuple):
     mode_centre: Expr
     mode_bow: Expr
     mode_peak: Expr
+    oxide_share: Expr  # in the thickness that the mode fills
     mode_slope: Expr = None  # this and the rest only between two gates
     step_depth: Expr = None  # where the step is taken: from mid-film towards gate 2, as silicon
+    buried: Expr = None  # the share of an oxide that the mode leaves out; negative for gate 1's
     t_electrical: Expr = None  # the whole stack, as silicon
     fringe: Sequence[Expr] = ()  # the junctions' capacitance through each oxide, over the gate's
 
@@ -50,17 +65,24 @@ def split_oxide(m: Scope, ratio: Expr, own: Expr, other: Expr, across: Expr) -> 
     """
     p = m.card
     thinner = m.let("t_thinner", sp.Min(own, other))
-    reach, extra = m.let("reach", _C.reach * (p.tsi + ratio * thinner)), own - thinner
+    body, extra = m.let("t_body", p.tsi + ratio * thinner), own - thinner
+    reach = m.let(
+        "reach", body * by_revision(m, _C.reach, _C2.reach / (1 + _C2.reach_length * body / p.l))
+    )
     near = m.let("t_near", thinner + extra * (1 + (extra / reach) ** 4) ** -0.25)
-    beyond = p.tsi + ratio * other
+    beyond = m.let("t_beyond", p.tsi + ratio * other)
+    spread = m.let("t_spread", by_revision(m, 1, _C2.fringe_spread) * beyond)
     left = m.let(
         "left",
-        [decay(p.dvt1 * sp.pi * p.l / (2 * (t + beyond))) for t in (own, near)],
+        [decay(p.dvt1 * sp.pi * p.l / (2 * (t + spread))) for t in (own, near)],
         "conformal map of a strip: y from an edge, its flux is 1/(exp(pi y/t) - 1) of the gate's",
     )
     whole, counted = (part / (1 - part) for part in left)
-    bare = m.let("bare", p.cdsc * _C.fringe * sp.Max(whole - counted * own / near, 0))
-    return near, m.let("fringe", bare / (1 + _C.fringe_load * bare * beyond / across))
+    first = _C.fringe * sp.Max(whole - counted * own / near, 0)
+    second = _C2.fringe * whole * (1 - near / own) * (p.tsi / beyond) ** _C2.fringe_film
+    bare = m.let("bare", p.cdsc * by_revision(m, first, second))
+    load = by_revision(m, _C.fringe_load, _C2.fringe_load)
+    return near, m.let("fringe", bare / (1 + load * bare * beyond / across))
 
 
 def _phase(contrast: Expr, angle: Expr) -> Expr:
@@ -123,13 +145,17 @@ def longest_mode(m: Scope, film: Film) -> Mode:
     amplitude = m.let("amplitude", weight / norm)
     centre = m.let("mode_centre", amplitude * sp.sin(phase + k * tsi / 2))
     bow = centre - amplitude * (at_front + at_back) / 2
-    mode = Mode(k, centre, bow, sp.Max(centre, amplitude * at_front, amplitude * at_back))
+    peak = sp.Max(centre, amplitude * at_front, amplitude * at_back)
+    mode = Mode(k, centre, bow, peak, (front + back) / (tsi + front + back))
     if film.tied:
         return mode
     filled = tsi + ratio * (front + back)
+    depth = m.let("depth", at_back / (back * weight) * filled - ratio * front - tsi / 2)
+    buried = m.let("buried", front / film.gates[0].t_ox - back / film.gates[1].t_ox)
     return mode._replace(
+        buried=buried,
         mode_slope=amplitude * (at_back - at_front) / 2,
-        step_depth=at_back / (back * weight) * filled - ratio * front - tsi / 2,
+        step_depth=by_revision(m, depth, _C2.depth * depth - _C2.depth_buried * buried * tsi),
         t_electrical=across,
         fringe=fringes,
     )

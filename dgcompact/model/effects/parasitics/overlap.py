@@ -1,5 +1,7 @@
 """Overlap and fringe capacitance between each gate and the source and drain."""
 
+import sympy as sp
+
 from dgcompact.model.records import Bias, Ends, Film
 from dgcompact.symbolic.expressions import Expr, constant
 from dgcompact.symbolic.program import Flows
@@ -9,6 +11,11 @@ from dgcompact.symbolic.smoothing import positive_part
 # These two define the empirical parameters `covl` and `cif`, which a fit sets.
 _ACCUMULATION = constant("accumulation_width", 0.25, "V, over which a graded junction fills")
 _SCREENING = constant("screening_width", 4, "kT/q, over which the channel screens the inner fringe")
+
+
+def _remoteness(m: Scope) -> Expr:
+    """The share of gate 1's edge capacitances that gate 2 has, behind a thicker oxide."""
+    return sp.Min(m.card.tox / m.card.tox2, 1)
 
 
 @effect("Overlap and fringe capacitance")
@@ -22,6 +29,10 @@ def overlap(m: Scope, film: Film, bias: Bias) -> Flows:
         ("cif", "Inner fringe capacitance of an empty channel, each gate and edge"),
     ):
         m.parameter(name, 0, "F/m", meaning, low=0, high=1e-7)
+    if not film.tied:
+        for name in ("cov", "cfr"):
+            meaning = f"{name} of gate 2; by default it falls as tox2 exceeds tox"
+            m.parameter(f"{name}2", p[name] * _remoteness(m), "F/m", meaning, low=0, high=1e-7)
 
     def add(edges: Ends, size: Expr, voltages: Ends) -> None:
         m.update(edges, edges.map(lambda charge, v: charge + size * v, voltages))
@@ -31,13 +42,15 @@ def overlap(m: Scope, film: Film, bias: Bias) -> Flows:
         length = gate.surfaces * film.width
         overdrive = Ends(drive - film.threshold, drive - film.threshold - bias.vds)
         edges = own.let("q_edge", Ends(0, 0))
-        with m.when(p.cov + p.cfr > 0):
-            add(edges, length * (p.cov + p.cfr), Ends(vgs, vgs - bias.vds))
+        constant_part = p[f"cov{gate.suffix}"] + p[f"cfr{gate.suffix}"]
+        near = own.let("near_length", length * _remoteness(m)) if gate.suffix else length
+        with m.when(constant_part > 0):
+            add(edges, length * constant_part, Ends(vgs, vgs - bias.vds))
         with m.when(p.cif > 0):
             below = overdrive.map(lambda v: positive_part(-v, _SCREENING * film.phit))
-            add(edges, -length * p.cif, below)
+            add(edges, -near * p.cif, below)
         with m.when(p.covl > 0):
-            add(edges, length * p.covl, overdrive.map(lambda v: positive_part(v, _ACCUMULATION)))
+            add(edges, near * p.covl, overdrive.map(lambda v: positive_part(v, _ACCUMULATION)))
         charges[gate.node] = sum(edges)
         charges["d"] -= edges.d
     return Flows(charges=charges)

@@ -49,12 +49,12 @@ def critical_field(m: Scope, film: Film, transport: Transport) -> Transport:
 @effect(_TITLE)
 def velocity_saturation(
     m: Scope, film: Film, bias: Bias, channel: Channel, transport: Transport
-) -> Transport:
+) -> tuple[Transport, Channel]:
     """v = mobility E/(1 + (E/Ec)^n)^(1/n) of Caughey and Thomas (1967), as a divisor D of the
-    current: D^2n = 1 + 2 speed^n + pinch^2n.
+    current: D^2n = 1 + 2 speed^n + pinch^2n. The channel returned is for the terminal charges.
     """
     p, inverse, c_gates = m.card, transport.inverse_v_critical, film.c_gates
-    slowdown = m.let("slowdown", transport.slowdown)
+    slowdown, means = m.let("slowdown", transport.slowdown), m.let("mean", channel.means)
     with m.when(p.vsat > 0):
         softness = m.let("softness", sp.Min(2 - p.psat, 1), "0 for n = 2, 1 for n = 1")
         pairs = ((getattr(_C, f"{name}2"), getattr(_C, f"{name}1")) for name in _MEANINGS)
@@ -85,7 +85,26 @@ def velocity_saturation(
             m.update(pinch, pinch * (1 + p.ptwg / c_gates * fuller))
         rounding = m.let("thermal_speed", SIGN_WIDTH * film.phit * inverse)
         m.update(slowdown, divisor(m, transport, softness, speed, pinch, rounding))
-    return transport._replace(slowdown=slowdown)
+        with m.when(p.revision >= 2):
+            m.update(means, saturated_charges(m, channel, direction, fuller, speed / slowdown))
+    return transport._replace(slowdown=slowdown), channel.with_means(means)
+
+
+@equations
+def saturated_charges(
+    m: Scope, channel: Channel, direction: Expr, fuller: Expr, velocity: Expr
+) -> list[Expr]:
+    """No point holds less than I/(W vsat), so the channel fills evenly as the `velocity` at its
+    fuller end nears 1, in units of vsat.
+    """
+    square = m.let("velocity_squared", velocity**2)
+    emptied = m.let("emptied", 2 * square * (channel.q.drop / fuller) ** 2)
+    even = m.let("evenness", emptied / (1 - square + emptied), "2 v^2/(1 + v^2) at pinch-off")
+    full = m.let("q_full", channel.q.mean + direction * channel.q.drop / 2)
+    limits = [full, full / 2]
+    if channel.qg_mean is not None:
+        limits.append(channel.qg.mean + direction * channel.qg.drop / 2)
+    return [q + even * (limit - q) for q, limit in zip(channel.means, limits, strict=True)]
 
 
 @equations
