@@ -1,42 +1,24 @@
 """Seeded random short transistors, and their curves from the 2-D solver."""
 
-from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
 
-from dgcompact.arrays import Array
 from dgcompact.papers.wang.scale_length import scale_length
 from dgcompact.physics.film import Film
 from dgcompact.solvers.poisson_schrodinger import FilmSolver
-from dgcompact.solvers.subband_diffusion import Diffusion
-from dgcompact.solvers.transistor import Transistor, TransistorSolver
+from dgcompact.solvers.reference_curves import ReferenceCurves, solved_curves, transistor_of_card
 
 MOBILITY = 0.03  # m^2/Vs
 KINDS = ("symmetric", "FD-SOI", "symmetric", "two gates")
+FITTED, UNSEEN = range(240), range(240, 320)
 _OVERDRIVES = np.linspace(-0.45, 0.55, 11)  # V from the long channel's threshold
 _NM = 1e-9
 
 
-@dataclass(frozen=True)
-class Curves:
-    """Arrays are [drain voltage, gate voltage], per metre of width, with the terminals' signs."""
-
-    kind: str
-    card: dict[str, float]  # with `temp`
-    vg: Array
-    vg2: Array
-    vd: Array
-    current: Array
-    qg1: Array
-    qg2: Array
-
-
 def film_of(card: dict[str, float]) -> Film:
-    layers = (card[name] for name in ("tsi", "tox", "tox2", "phig", "phig2", "temp"))
-    tsi, tox, tox2, phig, phig2, temp = layers
-    band = int(card.get("polarity", 1)), int(card.get("surface", 100))
-    return Film(tsi, tox, tox2, phig, phig2, temp, *band, epsrox=card.get("epsrox", 3.9))
+    return transistor_of_card({"l": 1.0} | card).film
 
 
 def _draw(kind: str, rng: np.random.Generator) -> tuple[dict[str, float], float | None]:
@@ -89,25 +71,12 @@ def _threshold(film: Film, back: float | None) -> float:
     return float(brentq(excess, -2.5 * film.polarity, 2.5 * film.polarity, xtol=5e-3))
 
 
-def solved(kind: str, card: dict[str, float], vg: Array, vg2: Array, vd: Array) -> Curves:
-    """The solver's curves at these voltages, which broadcast to [drain, gate]."""
-    device = Transistor(film_of(card), card["l"], card["nsd"], card.get("lun", 0.0))
-    solver = TransistorSolver(device, Diffusion(MOBILITY), tolerance=1e-2)
-    vg, vg2, vd = np.broadcast_arrays(vg, vg2, vd)
-    results = np.zeros((3, *vg.shape))
-    for row in range(vg.shape[0]):
-        for column in range(vg.shape[1])[:: (-1) ** row]:  # to and fro, for short steps
-            at = row, column
-            state = solver.solve(vg[at], vd[at], vg2[at])
-            results[:, row, column] = state.current, state.qg1, state.qg2
-    return Curves(kind, card, vg, vg2, vd, *results)
-
-
-def sample(number: int) -> Curves:
-    """The same device for the same number."""
+@cache
+def sample(number: int) -> ReferenceCurves:
+    """The same device for the same number, named by its kind."""
     rng, kind = np.random.default_rng([11, number]), KINDS[number % len(KINDS)]
     card, back = _draw(kind, rng)
     sign = card["polarity"]
     vg = np.round(_threshold(film_of(card), back) + sign * _OVERDRIVES, 2)
-    vd = sign * np.array([[0.05], [round(rng.uniform(0.15, 0.4), 2)], [0.7]])
-    return solved(kind, card, vg, vg if back is None else np.array(back), vd)
+    vd = sign * np.array([0.05, round(rng.uniform(0.15, 0.4), 2), 0.7])
+    return solved_curves(f"{kind} {number}", "diffusive", card | {"u0": MOBILITY}, vg, back, vd)

@@ -111,7 +111,7 @@ def edge_charges(
     nodes = [gate.node for gate in film.gates]
     charges = m.let("q_fringe", dict.fromkeys(("d", *nodes), 0))
     means = m.let("mean", channel.means)
-    with m.when((m.card.revision >= 2) & (m.card.scemod > 0)):
+    with m.when((m.card.revision > 1) & (m.card.scemod > 0)):
         edges, level = edge_geometry(m, film, barrier), barrier.coupling.junction.level
         drive, shares = (bias.drive[0], [1]) if film.tied else film_drive(m, film, barrier, bias)
         deficit = m.let("deficit", edges.knee_drive - drive)

@@ -26,7 +26,7 @@ def reciprocal_charges(
     """Gate i gains the sum of image j times the slope of drive j's shift by gate i."""
     p = m.card
     means = m.let("mean", channel.means)
-    with m.when((p.scemod > 0) | ((p.revision >= 2) & (p.cit + p.noff > 0))):
+    with m.when((p.scemod > 0) | ((p.revision > 1) & (p.cit + p.noff > 0))):
         elastance = sum(1 / gate.cox_empty for gate in film.gates) + film.t_film / film.eps_si
         plates = m.let("c_plates", 1 / elastance)
         first = m.let("image", channel.qg_mean - plates * tilt(drive))

@@ -198,7 +198,9 @@ def junction_coupling(m: Scope, film: Film, mode: Mode) -> Coupling:
         "subband n has a mean xi^2 of 1/3 - 2/(pi n)^2; the tanh is the thermal mean of 1/n^2",
     )
     mean = m.let("mode_mean", mode.mode_centre - mode.mode_bow * spread)
-    step = (j.last_step + positive_part(j.built_in - j.last_step - film.threshold, j.knee)) / j.relief
+    step = (
+        j.last_step + positive_part(j.built_in - j.last_step - film.threshold, j.knee)
+    ) / j.relief
     nominal = m.let(
         "roll_off", 2 * left * bound * mean * step, "at threshold; dvt0 scales it, whatever cdsc is"
     )
@@ -247,7 +249,9 @@ def junction_steps(
 ) -> Expr:
     """The geometric mean of the steps in potential from the channel to the two junctions."""
     p = m.card
-    source = m.let("step_s", c.junction.built_in - last - drive, "the part that inversion takes away")
+    source = m.let(
+        "step_s", c.junction.built_in - last - drive, "the part that inversion takes away"
+    )
     steps = Ends(source, m.let("step_d", source + bias.vds))
     with m.when(sp.Ne(p.eta0, 1)):
         size = m.let("vds_size", vds_size(film, bias), "|Vds|, smoothly")
@@ -305,7 +309,9 @@ def behind_the_film(
     level = _C2.buried_level * (c.junction.level - film.threshold) - _C2.buried_spill * film.phit
     around = m.let("around", _C2.buried_underlap * mode.k * m.card.lun)
     common = m.let("common", m.let("unscreened", level) + around * step)
-    drop = m.let("surface_drop", m.let("drop_by_tilt", _C2.buried_tilt * film.phit) * tilt.mode_tilt)
+    drop = m.let(
+        "surface_drop", m.let("drop_by_tilt", _C2.buried_tilt * film.phit) * tilt.mode_tilt
+    )
     return [mode.fringe[0] * (common + drop), mode.fringe[1] * (common - drop)]
 
 
@@ -326,7 +332,7 @@ def lower_the_barrier(m: Scope, film: Film, bias: Bias, transport: Transport) ->
         common = m.let("by_mode", c.coupling * height + c.extra_roll_off)
         m.update(lowering, [common] if film.tied else [common + f * step for f in mode.fringe])
         if not film.tied:
-            with m.when(m.card.revision >= 2):
+            with m.when(m.card.revision > 1):
                 more = behind_the_film(m, film, mode, c, tilt, step)
                 m.update(lowering, [a + b for a, b in zip(lowering, more, strict=True)])
     return Barrier(lowering, mode, c, height, last)
@@ -338,14 +344,21 @@ def channel_ending(m: Scope, film: Film, mode: Mode, c: Coupling) -> Ending:
     phit = film.phit
 
     def first() -> Ending:
-        return Ending(phit, _C.stiffening * phit, _C.step_stiffening, _C.pinch_off, _C.charged_end, 1)
+        return Ending(
+            phit, _C.stiffening * phit, _C.step_stiffening, _C.pinch_off, _C.charged_end, 1
+        )
 
     def second() -> Ending:
         exponent = _C2.ending_debye * mode.k * _debye_length(m, film)
         exponent += _C2.ending_bow * mode.mode_bow + _C2.ending_decay * c.mode_decay
         exponent += 0 if film.tied else _C2.ending_buried * sp.Abs(mode.buried)
         scale = m.let("ending_scale", sp.exp(sp.Min(exponent, 1)))
-        parts = _C2.ending * phit, _C2.stiffening * mode.mode_bow, _C2.step_stiffening, _C2.pinch_off
+        parts = (
+            _C2.ending * phit,
+            _C2.stiffening * mode.mode_bow,
+            _C2.step_stiffening,
+            _C2.pinch_off,
+        )
         return Ending._make([*(scale * part for part in parts), _C2.charged_end, _C2.modulation])
 
     return m.cases("ending", (m.card.revision < 2, first), (True, second))

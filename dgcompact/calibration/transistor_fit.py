@@ -1,0 +1,75 @@
+"""What the recipes of revision 2 share: the modules beside 2-D solutions, and a fit to them."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from dgcompact.arrays import Array
+from dgcompact.calibration.population import Population
+from dgcompact.solvers.reference_curves import ReferenceCurves
+
+# Errors of one module's devices, in units of their limits, from [result, device, vd, vg].
+Errors = Callable[[Sequence[ReferenceCurves], Array], Array]
+
+_PULL = 0.5  # what doubling a constant costs, in limits; it settles those that hardly matter
+_NUDGE, _EVALUATIONS = 1e-6, 16
+
+
+def stacked(curves: Sequence[ReferenceCurves], value: Callable[[ReferenceCurves], object]) -> Array:
+    """[device, vd, vg], as far as the value has those axes."""
+    return np.array([np.atleast_2d(np.array(value(each), float)) for each in curves])
+
+
+def population(curves: Sequence[ReferenceCurves]) -> Population:
+    """Devices of one module, a metre wide: current and gate charges in the n-channel frame."""
+    module = curves[0].module
+    cards = {id(each): {"epsrox": 3.9, **each.settings} for each in curves}
+    inputs = {
+        name: stacked(curves, lambda each, name=name: cards[id(each)][name])  # type: ignore[misc]
+        for name in cards[id(curves[0])]
+    }
+    inputs |= {
+        "ambient": stacked(curves, lambda each: each.card["temp"]),
+        "v_d": stacked(curves, lambda each: each.vd[:, None]),
+        "v_g": stacked(curves, lambda each: each.vg),
+        "v_g2": stacked(
+            curves, lambda each: each.vg if each.vg2 is None else each.vg * 0 + each.vg2
+        ),
+    }
+    results = ["i_ds", "charge_g", *(["charge_g2"] if module == "dgasym" else [])]
+    return Population(module, {**inputs, "w": 1.0, "revision": 2, "balmod": 0}, results)
+
+
+def fit(
+    curves: Sequence[ReferenceCurves],
+    errors: Errors,
+    prefix: str,
+    start: Mapping[str, float],
+    least: Mapping[str, float],
+    others: Mapping[str, float] = {},
+) -> dict[str, float]:
+    """The constants that minimise the errors' fourth power. `others` names further constants.
+
+    Each keeps the sign that it starts with, and stays above its `least`.
+    """
+    groups = [[each for each in curves if each.module == name] for name in ("dgsym", "dgasym")]
+    models = [(group, population(group)) for group in groups]
+    names, first = [f"{prefix}_{name}".upper() for name in start], np.array([*start.values()])
+
+    def residuals(x: Array, keep: bool = True) -> Array:
+        constants = {**others, **dict(zip(names, first * x, strict=True))}
+        found = [errors(group, np.array(model.run(constants, keep))) for group, model in models]
+        error = np.nan_to_num(np.concatenate([part.ravel() for part in found]), nan=10)
+        return np.r_[error * np.sqrt(0.15 + error**2), _PULL * (x - 1)]
+
+    def jacobian(x: Array) -> Array:
+        centre = residuals(x)
+        nudged = [residuals(x + step, keep=False) for step in _NUDGE * np.eye(len(x))]
+        return (np.array(nudged) - centre).T / _NUDGE
+
+    lowest = np.array([least.get(name, 0) for name in start]) / first
+    found = least_squares(
+        residuals, np.ones(len(first)), jacobian, (lowest, np.inf), ftol=2e-3, max_nfev=_EVALUATIONS
+    )
+    return {name: float(f"{x:.4g}") for name, x in zip(start, first * found.x, strict=True)}
