@@ -12,7 +12,7 @@ CASES = json.loads(RECORD.read_text(encoding="utf-8"))
 
 
 def corrected_charges(case):
-    """The terminals whose charge that release had wrong; test_reciprocity.py holds the right ones."""
+    """The terminals whose charge that release had wrong; see test_reciprocity.py."""
     device = Device(case["module"], **case["card"])
     if case["module"] == "dgsym":
         return []
