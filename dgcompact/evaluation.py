@@ -13,6 +13,7 @@ from dgcompact.errors import DgcompactError
 from dgcompact.symbolic.expressions import Expr
 
 _HEAT_STEPS, _HEAT_TOLERANCE = 50, 1e-9  # K
+_RESISTOR_STEPS, _RESISTOR_TOLERANCE = 200, 1e-10  # V
 
 
 class Evaluation:
@@ -30,14 +31,47 @@ class Evaluation:
         self._count = device["m"]
         self.terminals: tuple[str, ...] = self._program.terminals
         self._shape = voltages["s"].shape
-        self._inputs = {
-            name: (voltages[node] - voltages["s"]).ravel()
-            if node in voltages
-            else np.zeros(voltages["s"].size)
-            for name, node in self._program.probes.items()
-        }
-        if device["rth"] > 0:
+        # [terminal, point], behind the resistors. The substrate is at 0 V.
+        grounded = np.zeros(self._shape)
+        self._inner = np.array([voltages.get(node, grounded).ravel() for node in self.terminals])
+        self._inputs = {name: np.zeros(grounded.size) for name in self._program.probes}
+        self._resistances = np.array([self._model.setup.get(f"r_{n}", 0) for n in self.terminals])
+        self._apply(self._inner)
+        if self._resistances.any():
+            self._find_inner_voltages()
+
+    def _apply(self, inner: Array) -> None:
+        self._inner, at = inner, dict(zip(self.terminals, inner, strict=True))
+        for name, node in self._program.probes.items():
+            if node in at:
+                self._inputs[name] = at[node] - at["s"]
+        if self._model.setup["rth"] > 0:
             self._balance_heat()
+
+    def _find_inner_voltages(self) -> None:
+        """Newton's method on the resistors' drops. A step that does not help is halved."""
+        outer = best = self._inner
+        least = np.full(outer.shape[1], np.inf)
+        step = np.zeros_like(outer)
+        for _ in range(_RESISTOR_STEPS):
+            drops = self._resistances[:, None] * self._sum(self._program.currents, False)[:, 0]
+            error = outer - self._inner - drops
+            size = np.abs(error).max(axis=0)
+            newton = np.einsum("ijp,jp->ip", self._inner_by_outer(), error)
+            if np.all(np.abs(newton) <= _RESISTOR_TOLERANCE * (1 + np.abs(outer).max(axis=0))):
+                self._apply(self._inner + newton)
+                return
+            helps = size < least
+            best, least = np.where(helps, self._inner, best), np.minimum(size, least)
+            step = np.where(helps, newton, step / 2)
+            self._apply(best + step)
+        raise DgcompactError("The drops across rsw, rdw and rgext do not settle at this bias.")
+
+    def _inner_by_outer(self) -> Array:
+        """[i, j, point] is d(inner voltage i) / d(terminal voltage j)."""
+        feedback = self._resistances[:, None, None] * self._sum(self._program.currents, True)
+        inverse = np.linalg.inv(np.eye(len(feedback)) + feedback.transpose(2, 0, 1))
+        return inverse.transpose(1, 2, 0)
 
     def _balance_heat(self) -> None:
         for _ in range(_HEAT_STEPS):
@@ -50,8 +84,8 @@ class Evaluation:
                 return
         raise DgcompactError("Self-heating does not settle at this bias: lower rth.")
 
-    def _on_terminals(self, branches: Mapping[tuple[str, str], Expr], gradients: bool) -> Array:
-        """Sum branch quantities into the terminals: [terminal, (voltage,) point...]."""
+    def _sum(self, branches: Mapping[tuple[str, str], Expr], gradients: bool) -> Array:
+        """Branch quantities at the inner nodes of one device: [node, voltage or 1, point]."""
         variables = {nodes: expr.name for nodes, expr in branches.items()}
         values = self._model.run(self._inputs, list(variables.values()), gradients)
         place = self.terminals.index
@@ -65,32 +99,43 @@ class Evaluation:
                     value[place("s")] -= values[f"d_{name}"][row]
             total[place(first)] += value
             total[place(second)] -= value
-        total *= self._count * self._model.setup["polarity"]
-        return total.reshape((size,) * (1 + gradients) + self._shape)
+        return total * self._model.setup["polarity"]
 
-    @property
-    def _charge_branches(self) -> dict[tuple[str, str], Expr]:
-        return {(node, "s"): charge for node, charge in self._program.charges.items()}
+    def _charges(self, gradients: bool) -> Array:
+        total = self._sum({(node, "s"): q for node, q in self._program.charges.items()}, gradients)
+        for nodes, capacitor in self._program.capacitors.items():
+            across = np.array([(n == nodes[0]) - (n == nodes[1]) for n in self.terminals])
+            matrix = self._model.setup[capacitor.capacitance.name] * np.outer(across, across)
+            total += matrix[:, :, None] if gradients else (matrix @ self._inner)[:, None]
+        return total
+
+    def _on_terminals(self, total: Array) -> Array:
+        """A result of `_sum` for all `m` devices, with derivatives by the terminals' voltages."""
+        if total.shape[1] == 1:
+            total = total[:, 0]
+        elif self._resistances.any():
+            total = np.einsum("ijp,jkp->ikp", total, self._inner_by_outer())
+        return self._count * total.reshape(total.shape[:-1] + self._shape)
 
     @cached_property
     def currents(self) -> Array:
         """[terminal, ...] in amperes."""
-        return self._on_terminals(self._program.currents, gradients=False)
+        return self._on_terminals(self._sum(self._program.currents, gradients=False))
 
     @cached_property
     def charges(self) -> Array:
         """[terminal, ...] in coulombs; they sum to zero."""
-        return self._on_terminals(self._charge_branches, gradients=False)
+        return self._on_terminals(self._charges(gradients=False))
 
     @cached_property
     def conductances(self) -> Array:
         """[i, j, ...] is d(current i) / d(voltage j), in siemens."""
-        return self._on_terminals(self._program.currents, gradients=True)
+        return self._on_terminals(self._sum(self._program.currents, gradients=True))
 
     @cached_property
     def capacitances(self) -> Array:
         """[i, j, ...] is d(charge i) / d(voltage j), in farads: mostly negative for i != j."""
-        return self._on_terminals(self._charge_branches, gradients=True)
+        return self._on_terminals(self._charges(gradients=True))
 
     @cached_property
     def outputs(self) -> dict[str, Array]:

@@ -177,7 +177,7 @@ class NumpyModel:
         With `gradients`, also `d_<name>`, indexed by [probe, point].
         """
         code = _bias_code(self.program.name, self._switches, tuple(names), gradients)
-        probes = list(self.program.probes)
+        probes = [name for name, node in self.program.probes.items() if node != "nqs"]  # at rest
         seeds = {f"d_{v}": row[:, None] for v, row in zip(probes, np.eye(len(probes)), strict=True)}
         count = len(voltages[probes[0]])
         results = {name: np.empty(count) for name in names}

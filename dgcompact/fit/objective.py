@@ -45,7 +45,7 @@ def predict(module: str, card: Card, specimen: Specimen, quantity: str, voltages
     # Tunnelling costs more than all the rest, and nothing else depends on it.
     settings = {**card, **dict(specimen.geometry), "igmod": float(quantity in ("ig", "leak"))}
     sign = card["polarity"]
-    if quantity == "id" and card.get("rth"):
+    if quantity == "id" and (card.get("rth") or card.get("rdsmod")):
         gate, second, drain = sign * voltages.T
         vg2 = second if module == "dgasym" else None
         device = Device(module, **settings)

@@ -21,10 +21,12 @@ from dgcompact.model.effects.leakage.gate_current import gate_current
 from dgcompact.model.effects.leakage.gidl import gidl
 from dgcompact.model.effects.noise import noise
 from dgcompact.model.effects.parasitics.overlap import overlap
-from dgcompact.model.effects.parasitics.resistance import series_resistance
+from dgcompact.model.effects.parasitics.resistance import series_resistance, terminal_resistors
+from dgcompact.model.effects.parasitics.substrate import substrate_capacitors
 from dgcompact.model.effects.parasitics.underlap import underlap_resistance
 from dgcompact.model.effects.transport.knee import beyond_the_knee, limit_the_drop
 from dgcompact.model.effects.transport.mobility import low_field_mobility, mobility_loss
+from dgcompact.model.effects.transport.non_quasi_static import non_quasi_static
 from dgcompact.model.effects.transport.self_heating import heat_balance, warm_the_channel
 from dgcompact.model.effects.transport.velocity_saturation import (
     critical_field,
@@ -77,6 +79,7 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     transport = underlap_resistance(m, film, channel, transport)
     transport = warm_the_channel(m, film, channel, transport)
     transport = series_resistance(m, film, channel, transport)
+    m.add_resistors(terminal_resistors(m, film))
     transport, stored = velocity_saturation(m, film, bias, channel, transport)
     transport = beyond_the_knee(m, knee, transport)
     gain, i_channel = current(m, transport)
@@ -90,11 +93,14 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     m.add(charges(m, film, stored))
     m.add(fringes)
     m.add(overlap(m, film, bias))
+    m.add_capacitors(substrate_capacitors(m, film))
     m.add(gate_current(m, film, bias, barrier.lowering, channel))
 
     heat = heat_balance(m, film, bias, m.total(("d", "s")))
     g = operating_point.conductances(m, film, m.total(("d", "s")), heat.flow)
-    m.add(noises := noise(m, film, bias, channel, gain, g))
+    noises = noise(m, film, bias, channel, gain, g)
+    m.lag, direct_noises = non_quasi_static(m, film, channel, gain, noises)
+    m.add(direct_noises)
 
     operating_point.current_outputs(m, film, g, noises.noises)
     operating_point.capacitance_outputs(m, film, g["g"])

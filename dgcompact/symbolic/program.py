@@ -1,16 +1,18 @@
 """A whole module: its equations, and what they give the simulator. Every printer reads this."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import sympy as sp
 
+from dgcompact.symbolic.elements import Capacitor, Lag, Resistor
 from dgcompact.symbolic.expressions import Condition, Expr, stem
 from dgcompact.symbolic.inlining import inlined, without_copies
 from dgcompact.symbolic.liveness import dependent, has_checks, needed, set_in_branches, trimmed
 from dgcompact.symbolic.parameter import Parameter
 from dgcompact.symbolic.pruning import pruned
+from dgcompact.symbolic.records import expressions
 from dgcompact.symbolic.scope import Declarations, Scope
 from dgcompact.symbolic.statements import Assignment, Check, ModelError, Statement, calls
 
@@ -69,6 +71,13 @@ class Program:
     heated: Condition  # the thermal node exists only where this holds
     outputs: Mapping[str, Output]
     exposed: Sequence[Expr]  # further variables, which only Python reads
+    resistors: Mapping[str, Resistor] = field(default_factory=dict)  # by terminal
+    capacitors: Mapping[Branch, Capacitor] = field(default_factory=dict)
+    lag: Lag | None = None
+
+    def inner(self, *nodes: str) -> str:
+        """What the equations mean by these nodes: a terminal's resistor stands before it."""
+        return ", ".join(f"{node}i" if node in self.resistors else node for node in nodes)
 
     @property
     def results(self) -> set[Expr]:
@@ -76,6 +85,8 @@ class Program:
         values = [*self.currents.values(), *self.charges.values(), *(self.heat or ())]
         values += [x for n in self.noises for x in (n.power, n.exponent, n.sign)]
         values += [output.value for output in self.outputs.values()]
+        for element in (*self.resistors.values(), *self.capacitors.values(), self.lag):
+            values += expressions(element[1:]) if element else []
         return set().union(*(sp.sympify(value).free_symbols for value in values))
 
     @property
@@ -107,7 +118,14 @@ class Program:
             for names, conditions in refusals.items()
             for when in [sp.Or(*conditions)]
         ]
-        return replace(self, body=[*checks, *body], heat=heat)
+        return replace(
+            self,
+            body=[*checks, *body],
+            heat=heat,
+            resistors={at: r for at, r in self.resistors.items() if (r.exists,) not in cut},
+            capacitors={at: c for at, c in self.capacitors.items() if (c.exists,) not in cut},
+            lag=None if not self.lag or (self.lag.exists,) in cut else self.lag,
+        )
 
 
 class Module(Scope):
@@ -121,6 +139,9 @@ class Module(Scope):
         self._noises: list[Noise] = []
         self._exposed: list[Expr] = []
         self._outputs: dict[str, Output] = {}
+        self._resistors: dict[str, Resistor] = {}
+        self._capacitors: dict[Branch, Capacitor] = {}
+        self.lag: Lag | None = None
 
     def add(self, flows: Flows) -> None:
         """Add an effect's currents, charges and noise."""
@@ -139,6 +160,19 @@ class Module(Scope):
             self._noises.append(
                 n._replace(power=self.expose(f"{n.name}_power", n.power), sign=sign)
             )
+
+    def add_resistors(self, resistors: Mapping[str, Resistor]) -> None:
+        """Put each between its terminal and all else."""
+        for terminal, resistor in resistors.items():
+            with self.when(resistor.exists):
+                value = self.expose(f"r_{terminal}", resistor.resistance)
+            self._resistors[terminal] = resistor._replace(resistance=value)
+
+    def add_capacitors(self, capacitors: Mapping[Branch, Capacitor]) -> None:
+        for nodes, capacitor in capacitors.items():
+            with self.when(capacitor.exists):
+                value = self.expose(f"c_{''.join(nodes)}", capacitor.capacitance)
+            self._capacitors[nodes] = capacitor._replace(capacitance=value)
 
     def total(self, where: Branch | str) -> Expr:
         """The current of a branch, or the charge of a node. Nothing can be added afterwards."""
@@ -181,6 +215,9 @@ class Module(Scope):
             heated,
             self._outputs,
             self._exposed,
+            self._resistors,
+            self._capacitors,
+            self.lag,
         )
         _require_use(program)
         return program

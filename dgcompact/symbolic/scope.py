@@ -205,7 +205,7 @@ class Scope:
             return fresh(name) if isinstance(leaf, sp.Basic) else leaf
 
         def result(name: str, leaf: Any) -> Any:
-            if not isinstance(leaf, sp.Basic) or leaf.is_Atom:
+            if not isinstance(leaf, sp.Basic) or leaf.is_Atom or leaf.is_Relational:
                 return leaf
             named = inner._variables(name, leaf)
             inner._assign(named, leaf)

@@ -186,6 +186,19 @@ def test_the_common_source_stage_follows_small_signal_theory(run):
     assert 0.5 < excess < 3
 
 
+def test_the_radio_frequency_figures_follow_small_signal_theory(folder, run):
+    resistors = {"rdsmod": 1, "rsw": 60e-6, "rdw": 60e-6, "nfin": 200}
+    point = evaluate(device("nch", **resistors), 0.5, VDD, temp=TEMP)
+    figures = run("rf").figures
+    ft = point.conductances[0, 1] / (2 * np.pi * point.cgg)
+    assert figures["ft"] == pytest.approx(ft, rel=0.02)
+    assert figures["nfmin_100g"] == pytest.approx(10 * figures["nfmin_10g"], rel=0.05)
+    # Where the gate's resistance leads, fmax falls as its root.
+    low, high = (with_parameters(folder, "rf", rg=ohms) for ohms in (250, 1000))
+    assert low["fmax"] == pytest.approx(2 * high["fmax"], rel=0.05)
+    assert 0 < figures["nfmin_10g"] < low["nfmin_10g"] < high["nfmin_10g"]
+
+
 def test_forward_back_bias_buys_speed_with_leakage(run):
     curves = run("back_bias").analyses[0]
     assert (np.diff(curves["freq"]) > 0).all()

@@ -28,6 +28,11 @@ LEFT_OUT = {
     "rth": "self-heating",
     "nbody": "body doping",
     "ngate": "gate depletion",
+    "rgext": "gate resistance",
+    "rdsmod": "resistance on nodes",
+    "nqsmod": "non-quasi-static charge",
+    "csbw": "capacitance from source to substrate",
+    "cdbw": "capacitance from drain to substrate",
 }
 _MODES = (0, 2, 3)  # of qmmod; 1 solves the film twice, and converges poorly in this form
 _UNSET = -1e99  # the default of a parameter whose absence matters

@@ -33,6 +33,7 @@ def render(model: Program, declared: Collection[str] | None = None) -> str:
     layout = arranged(model)
     taken = {*model.terminals, "heat", *model.parameters, *model.probes, model.name}
     taken.update(x.name for x in model.results)
+    taken.update(("nqs", *map(model.inner, model.resistors)))
     routines: dict[Function, tuple[str, Routine]] = {}
     for function, routine in layout.routines.items():
         routines[function] = next(iter(candidates(function.name, taken))), routine

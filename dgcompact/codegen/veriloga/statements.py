@@ -79,7 +79,7 @@ class Printer(InfixPrinter):
     def slope(self, variable: str, voltage: str) -> str:
         node = self._model.probes[voltage]
         access = "V" if node in self._model.terminals else "Temp"
-        return f"ddx({self.symbol(variable)}, {access}({node}))"
+        return f"ddx({self.symbol(variable)}, {access}({self._model.inner(node)}))"
 
     def given(self, parameter: str) -> str:
         return f"$param_given({parameter})"

@@ -1,0 +1,188 @@
+"""Resistors on nodes, substrate capacitance and non-quasi-static charge, in ngspice."""
+
+import subprocess
+
+import numpy as np
+import pytest
+
+from dgcompact import Device, evaluate
+from dgcompact.codegen.compiler import compile_veriloga
+from dgcompact.errors import DgcompactError
+from dgcompact.spice.modules import compiled
+from dgcompact.spice.ngspice import simulate
+from dgcompact.spice.tailored import tailored
+from tests.bench import capacitances, in_ngspice
+from tests.two_port import FOUR_KT, chain, single, two_port
+
+MODULES = ("dgsym", "dgasym")
+LONG = {"l": 2e-6, "tsi": 6e-9, "phig": 4.4, "scemod": 0, "nqsmod": 1}
+CHANNELS = {
+    "n": Device("dgsym", **LONG),
+    "p": Device("dgsym", **LONG | {"polarity": -1, "phig": 4.85, "tox": 0.7e-9}),
+    "fd-soi": Device("dgasym", **LONG, tox2=20e-9),
+}
+SHORT = {"l": 20e-9, "tsi": 6e-9, "vsat": 1e5, "ua": 1e-8, "cov": 2e-10}
+OPTIONS = {"nqsmod": 1, "rgext": 50, "rdsmod": 1, "rsw": 6e-5, "rdw": 9e-5, "csbw": 1e-10}
+
+
+def short(module, sign=1, **others):
+    box = {"tox2": 20e-9} if module == "dgasym" else {}
+    return Device(module, polarity=sign, phig=4.61 - 0.2 * sign, **box, **SHORT | others)
+
+
+def outputs(device, vg, vd):
+    return evaluate(device, vg, vd, vg2=0 if device.module == "dgasym" else None).outputs
+
+
+def correlation(cy):
+    return cy[..., 0, 1] / np.sqrt(cy[..., 0, 0] * cy[..., 1, 1])
+
+
+@pytest.mark.parametrize("name", CHANNELS)
+@pytest.mark.parametrize(("vg", "vd"), [(1, 0), (1, 0.3), (1, 1.2), (0.45, 0.6)])
+def test_admittance_and_noise_are_those_of_a_chain_of_twenty_devices_up_to_ft(name, vg, vd):
+    device = CHANNELS[name]
+    vg, vd, saturated = device["polarity"] * np.array([vg, vd, 1.2])
+    ft = outputs(device, vg, saturated)["ft"]
+    ours, chained = (two_port(device.module, f(device), vg, vd, ft, 5) for f in (single, chain))
+    # In saturation y12 and y22 vanish, and are judged against a hundredth of y11 and y21.
+    size = np.maximum(np.abs(chained.y), np.abs(chained.y[..., :1]) / 100)
+    assert (np.abs(ours.y - chained.y) / size).max() < 0.05
+    assert ours.y[..., 0] == pytest.approx(chained.y[..., 0], rel=0.02, abs=0)
+    assert ours.nfmin == pytest.approx(chained.nfmin, abs=0.15)
+    assert correlation(ours.cy[0]) == pytest.approx(correlation(chained.cy[0]), abs=0.02)
+    static = Device(device.module, **{**device.settings, "nqsmod": 0})
+    y11 = two_port(device.module, single(static), vg, vd, ft).y[0, 0, 0]
+    assert abs(y11 / chained.y[-1, 0, 0] - 1) > 0.1
+
+
+@pytest.mark.parametrize("vg", [0.2, 0.5, 1.0])
+@pytest.mark.parametrize("device", [CHANNELS["n"], Device("dgsym", **LONG, ua=1e-8, vsat=1e5)])
+def test_the_input_resistance_at_zero_vds_is_a_twelfth_of_the_channels(device, vg):
+    point = outputs(device, vg, 0)
+    y = two_port("dgsym", single(device), vg, 0, point["gds"] / point["cgg"] / 10).y
+    assert (1 / y[0, 0, 0]).real == pytest.approx(1 / (12 * point["gds"]), rel=0.01)
+
+
+def test_a_long_saturated_channel_has_the_noise_of_van_der_ziel():
+    device = Device("dgsym", **LONG | {"qmmod": 0, "tox": 3e-9})
+    gd0, frequency = outputs(device, 2, 0)["gds"], 1e7
+    found = two_port("dgsym", single(device), 2, 2.5, frequency)
+    drain, gate = found.cy[0, 1, 1].real, found.cy[0, 0, 0].real
+    assert drain / (FOUR_KT * gd0) == pytest.approx(2 / 3, rel=0.05)
+    assert gate * 5 * gd0 / (FOUR_KT * found.y[0, 0, 0].imag ** 2) == pytest.approx(4 / 3, rel=0.07)
+    assert correlation(found.cy[0]) == pytest.approx(0.395j, rel=0.05)
+
+
+@pytest.mark.parametrize("module", MODULES)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_short_device_with_every_option_has_nyquists_noise_at_zero_vds(module, sign):
+    found = two_port(module, single(short(module, sign, **OPTIONS)), 0.8 * sign, 0, 300e9, 3)
+    expected = FOUR_KT * (found.y + found.y.conj().transpose(0, 2, 1)) / 2
+    diagonal = np.s_[:, [0, 1], [0, 1]]
+    assert found.cy[diagonal] == pytest.approx(expected[diagonal], rel=0.05, abs=0)
+
+
+@pytest.mark.parametrize(("before", "after"), [(0.5, 1), (1, 0)])
+def test_the_channel_fills_and_empties_within_a_factor_of_the_chains_time(before, after):
+    def time_to_half(lines):
+        drive = ["vd d 0 0", f"vg g 0 pwl(0 {before} 10p {after})"]
+        run = simulate("\n".join(["step", *lines, *drive]), ["tran 0.5p 100p"], [compiled("dgsym")])
+        time, current = run["time"], run["i(vg)"]
+        moved = np.abs(np.cumsum(np.diff(time) * (current[1:] + current[:-1]) / 2))
+        return time[1:][np.argmax(moved > np.ptp(charges) / 2)]
+
+    # The chain cannot fill an empty channel this fast: its nodes would need a negative charge.
+    device = CHANNELS["n"]
+    charges = evaluate(device, [before, after], 0).charges[1]
+    assert 1 < time_to_half(single(device)) / time_to_half(chain(device)) < 1.6
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_the_options_equal_real_resistors_and_capacitors_around_the_device(module):
+    folded = {"rdsw": 1e-3}  # which rdsmod=1 replaces
+    ours = short(module, m=3, **OPTIONS, **folded, cdbw=3e-10)
+    parts = ["rg g gi {50/3}", "rs 0 si {60/3}", "rd d di {90/3}", "cs si 0 0.3f", "cd di 0 0.9f"]
+    by_hand = [*single(short(module, m=3, nqsmod=1), ("di", "gi", "si")), *parts]
+    found, expected = (two_port(module, x, 0.6, 0.7, 200e9, 3) for x in (single(ours), by_hand))
+    assert found.y == pytest.approx(expected.y, rel=1e-5, abs=0)
+    assert found.cy == pytest.approx(expected.cy, rel=1e-4, abs=0)
+    assert found.nfmin.min() > 0.5
+
+
+@pytest.mark.parametrize("module", MODULES)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_numpy_solves_the_inner_nodes_as_ngspice_does(module, sign):
+    device = short(module, sign, m=2, igmod=1, **OPTIONS | {"rgext": 1e6, "rsw": 2e-3})
+    vg, vd = sign * np.array([0.1, 0.5, 1.5]), sign * np.array([[-1], [0.05], [1]])
+    vg2 = 0.3 if module == "dgasym" else None
+    found, expected = evaluate(device, vg, vd, 0.1, vg2), in_ngspice(device, vg, vd, 0.1, vg2)
+    assert found.currents == pytest.approx(expected.currents, rel=1e-6, abs=1e-16)
+    above, below = (evaluate(device, vg + step, vd, 0.1, vg2) for step in (1e-5, -1e-5))
+    for slopes, name in ((found.conductances, "currents"), (found.capacitances, "charges")):
+        difference = (getattr(above, name) - getattr(below, name)) / 2e-5
+        assert slopes[:, 1] == pytest.approx(difference, rel=1e-4, abs=1e-7 * np.abs(slopes).max())
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_numpy_solves_them_with_self_heating_and_at_fifty_volts(module):
+    hot = short(module, rth=0.05, ute=-1.5, **OPTIONS)
+    assert evaluate(hot, 0.9, 0.9).id == pytest.approx(in_ngspice(hot, 0.9, 0.9).id, rel=1e-6)
+    volts = np.array([-50, -1, 0, 1, 50])
+    wild = evaluate(short(module, **OPTIONS), volts, volts[:, None])
+    assert (np.abs(wild.id) <= np.abs(volts[:, None]) / 150 + 1e-12).all()
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_numpy_has_the_capacitance_to_the_substrate(module):
+    device = short(module, -1, csbw=1e-10, cdbw=3e-10)
+    found = evaluate(device, -0.6, -0.5, 0.1).capacitances
+    assert found == pytest.approx(capacitances(device, -0.6, -0.5, 0.1), rel=1e-7, abs=1e-26)
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_exchanging_source_and_drain_changes_nothing(module):
+    device = short(module, **OPTIONS | {"rdw": OPTIONS["rsw"]})
+    forward, reverse = (
+        two_port(module, single(device, nodes), 0.6, 0.4, 300e9, 3)
+        for nodes in (("d", "g", "0"), ("0", "g", "d"))
+    )
+    assert reverse.y == pytest.approx(forward.y, rel=1e-6, abs=0)
+    assert reverse.cy == pytest.approx(forward.cy, rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_the_lag_and_its_noise_are_finite_at_fifty_volts(module):
+    for vg, vd in ((50, 50), (50, -50), (-50, 0), (-50, 50), (-50, -50)):
+        found = two_port(module, single(short(module, nqsmod=1)), vg, vd, 1e9)
+        assert np.isfinite([found.y, found.cy]).all()
+
+
+def nodes_of(lines, osdi, commands=("op",)):
+    text = "\n".join(["nodes", *lines, "vd d 0 0.7", "vg g 0 0.6"])
+    return [name for name in simulate(text, commands, [osdi]).analyses[0] if "n1#" in name]
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_each_option_adds_only_its_own_nodes(module):
+    for option, count in {"cit": 0, "csbw": 0, "rgext": 1, "nqsmod": 1, "rdsmod": 2}.items():
+        device = short(module, **{option: OPTIONS.get(option, 0)})
+        assert len(nodes_of(single(device), compiled(module))) == count
+
+
+def test_a_sensitivity_analysis_survives_its_trial_of_each_option(tmp_path):
+    commands = [f"pre_osdi {compiled('dgsym')}", "sens i(vd)", "print n1_delvt", "quit"]
+    lines = [*single(short("dgsym")), "vd d 0 0.7", "vg g 0 0.6", ".control", *commands, ".endc"]
+    (tmp_path / "sens.cir").write_text("\n".join(["sens", *lines, ".end"]))
+    done = subprocess.run(["ngspice", "-b", "sens.cir"], cwd=tmp_path, capture_output=True)
+    assert b"n1_delvt = " in done.stdout
+
+
+def test_a_build_for_cards_keeps_only_the_options_that_they_use():
+    source = tailored("dgsym", [{"rgext": 50}])
+    assert "electrical gi;" in source
+    assert not any(word in source for word in ("V(nqs)", ", si)", "c_sb"))
+    osdi = compile_veriloga(source, "dgsym")
+    assert len(nodes_of(single(Device("dgsym", rgext=20)), osdi)) == 1
+    with pytest.raises(DgcompactError, match="nqsmod"):
+        nodes_of(single(Device("dgsym", nqsmod=1)), osdi)
