@@ -92,6 +92,11 @@ class Device:
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (self.module, dict(self.settings))
 
+    @property
+    def channel_length(self) -> float:
+        """`l` less `lint` at each edge, in metres."""
+        return float(self._resolved["length"])
+
     def replace(self, **changes: float | str) -> "Device":
         """A copy with some parameters changed."""
         renamed = {_lookup(self.module, name.lower()).name: raw for name, raw in changes.items()}

@@ -29,7 +29,7 @@ def gate_width(device: Device) -> float:
 
 def current_scale(device: Device) -> float:
     """Mobility times W/L, which turns the solver's integral into amperes."""
-    return device["u0"] * gate_width(device) / device["l"]
+    return device["u0"] * gate_width(device) / device.channel_length
 
 
 def solve(

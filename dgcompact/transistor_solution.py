@@ -31,7 +31,7 @@ class TransistorSolution:
 def transistor_of(device: Device, temp: float) -> Transistor:
     """What the 2-D solver knows of a card."""
     underlap = device.settings.get("lun", 0.0)
-    return Transistor(device.film(temp), device["l"], device["nsd"], underlap)
+    return Transistor(device.film(temp), device.channel_length, device["nsd"], underlap)
 
 
 def solve_transistor(
@@ -65,7 +65,7 @@ def solve_transistor(
     def stacked(rows: list[ArrayLike]) -> Array:
         return np.reshape(np.array(rows), shape + np.shape(rows[0]))
 
-    width = current_scale(device) * device["l"] / device["u0"]
+    width = current_scale(device) * device.channel_length / device["u0"]
     return TransistorSolution(
         id=width * stacked([state.current for state in states]),
         qg1=width * stacked([state.qg1 for state in states]),

@@ -65,8 +65,10 @@ def charges(m: Scope, film: Film, channel: Channel) -> Flows:
     m.parameter(
         "dlc", 0, "m", "Length at each edge that holds no channel charge", low=-1e-2, high=1e-2
     )
-    m.refuse(2 * p.dlc >= p.l, "dlc leaves no channel: it must be under half of l.")
-    area = m.let("area", film.width * (p.l - 2 * p.dlc))
+    m.refuse(
+        2 * p.dlc >= film.length, "dlc leaves no channel: it must be under half of l, less lint."
+    )
+    area = m.let("area", film.width * (film.length - 2 * p.dlc))
     on_gates = {"g": channel.q_mean}
     if not film.tied:
         on_gates = {"g": channel.qg_mean, "g2": channel.q_mean - channel.qg_mean}

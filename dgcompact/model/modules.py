@@ -147,7 +147,7 @@ def _independent_core(
 
 def _expose(m: Module, film: Film, barrier: short_channel.Barrier) -> None:
     """What Python reads of a card's set-up."""
-    for name in ("kelvin", "band_gap", "width"):
+    for name in ("kelvin", "band_gap", "width", "length"):
         m.expose(name, getattr(film, name))
     for gate in film.gates:
         m.expose(f"t_ox{gate.suffix}", gate.t_ox)

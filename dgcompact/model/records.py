@@ -68,6 +68,7 @@ class Film(NamedTuple):
     eps_si: Expr = None
     eps_ox: Expr = None
     width: Expr = None  # of one gate, over all fins
+    length: Expr = None  # of the channel: the drawn length less its offsets
     t_film: Expr = None  # the thickness that the carriers see
     gates: tuple[Gate, ...] = ()
     c_gates: Expr = None  # both oxides, F/m^2

@@ -52,6 +52,7 @@ def declare(m: Scope, gates: tuple[Gate, ...]) -> None:
     m.parameter("nbody", 0, "m^-3", "Body doping, fully depleted", low=0, high=1e25)
     m.parameter("nsd", 1e26, "m^-3", "Doping of source and drain", low=1e23, high=1e28)
     m.parameter("lun", 0, "m", "Undoped underlap at each end, beyond l", low=0, high=1e-7)
+    m.parameter("lint", 0, "m", "The channel is l - 2 lint long", low=-1e-2, high=1e-2)
     _gate_stack(m, gates)
 
 
@@ -140,6 +141,7 @@ def materials(m: Scope, film: Film, gates: tuple[Gate, ...]) -> Film:
         (given(p.nfin) > given(p.w)) & (p.hfin <= 0),
         "nfin is set, but neither hfin nor w: each fin is then 1 um high. Give the height as hfin.",
     )
+    m.refuse(2 * p.lint >= p.l, "lint leaves no channel: it must be under half of l.")
     eps_ox = m.let("eps_ox", EPS0 * p.epsrox)
     band_edge = m.let(
         "band_edge",
@@ -158,6 +160,7 @@ def materials(m: Scope, film: Film, gates: tuple[Gate, ...]) -> Film:
         eps_si=EPS0 * p.epsrsub,
         eps_ox=eps_ox,
         width=sp.Piecewise((p.hfin, p.hfin > 0), (p.w, True)) * p.nfin * p.nf,
+        length=p.l - 2 * p.lint,
         t_film=p.tsi,
         gates=tuple(built),
         valleys=valley_table(m),

@@ -104,5 +104,7 @@ def _plot_channel(output: Output, solved: SolvedTransistor) -> Path:
     label(barrier, along, energy, f"Lowest subband at Vd = {vd:g} V")
     label(charge, along, "mobile charge (µC/cm²)", f"Charge at Vd = {vd:g} V", legend=False)
     for panel in (subbands, barrier, charge):
-        panel.axvspan(0, _NM * solved.device["l"], color=colour(-1), alpha=0.06, linewidth=0)
+        panel.axvspan(
+            0, _NM * solved.device.channel_length, color=colour(-1), alpha=0.06, linewidth=0
+        )
     return save_png(figure, output.folder / "channel.png")

@@ -103,7 +103,7 @@ def solver_curves(case: Case) -> Curves:
     solver = FilmSolver(device.film(case.temp), quantum=device["qmmod"] != 0)
     sign = solver.film.polarity
     width = device["w"] * device["nfin"] * device["m"]
-    gain = device["u0"] * width / device["l"]
+    gain = device["u0"] * width / device.channel_length
     vg = _gate_voltages(solver, case.vg2, gain)
     back = vg if case.vg2 is None else np.full_like(vg, case.vg2)
     states = solver.sweep(zip(vg, back, strict=True))
@@ -115,7 +115,7 @@ def solver_curves(case: Case) -> Curves:
         ends = [states, *(solver.sweep(zip(vg - vd, back - vd, strict=True)) for vd in drains)]
         integrals = np.array([[state.charge_integral for state in end] for end in ends])
         current = sign * (integrals[0] - integrals[1:])
-    return Curves(vg, gain * current, width * device["l"] * cgg)
+    return Curves(vg, gain * current, width * device.channel_length * cgg)
 
 
 def _gate_voltages(solver: FilmSolver, vg2: float | None, gain: float) -> Array:

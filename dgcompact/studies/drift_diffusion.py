@@ -32,12 +32,12 @@ class Transfer:
 
     @property
     def scale_lengths(self) -> float:
-        return self.device["l"] / scale_length(self.device.film())
+        return self.device.channel_length / scale_length(self.device.film())
 
     @property
     def errors(self) -> Array:
         """The largest subthreshold shift, the error of the swing, and that of the on-current."""
-        below = self.reference * self.device["l"] / self.device["w"] < _SUBTHRESHOLD
+        below = self.reference * self.device.channel_length / self.device["w"] < _SUBTHRESHOLD
         below[:_FEWEST_POINTS] = True  # a gate that is far too short never gets there
         vg = self.vg[below]
         reference, model = np.log10(self.reference[below]), np.log10(self.model[below])

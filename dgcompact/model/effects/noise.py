@@ -23,7 +23,9 @@ def noise(
     m.parameter("kf", 0, "C^2/m^2", "Flicker noise: S_vg = kf/(Cox^2 area f^ef)", low=0, high=1e-15)
     m.parameter("ef", 1, "", "Frequency exponent of flicker noise", low=0.1, high=3)
     thermal = m.let("thermal", 4 * Q * film.phit * p.ntnoi * gain * channel.q_mean)
-    at_gate = m.let("at_gate", p.kf / (film.c_gates**2 * film.width * p.l / 2), "V^2/Hz at 1 Hz")
+    at_gate = m.let(
+        "at_gate", p.kf / (film.c_gates**2 * film.width * film.length / 2), "V^2/Hz at 1 Hz"
+    )
     flicker = at_gate * sum(g[gate.node] for gate in film.gates) ** 2
     sign = sp.Piecewise((-1, bias.vds < 0), (1, True))
     return Flows(

@@ -60,7 +60,7 @@ class Edges(NamedTuple):
 def edge_geometry(m: Scope, film: Film, barrier: Barrier) -> Edges:
     """The lengths go as 1/k, and are bounded by the gate's."""
     p, mode, junction = m.card, barrier.mode, barrier.coupling.junction
-    half = m.let("half_lengths", mode.k * p.l / 2)
+    half = m.let("half_lengths", mode.k * film.length / 2)
     length = m.let("edge_length", _C.length * sp.tanh(_C.length_onset * half) / mode.k)
     capacitances = []
     for gate in film.gates:
@@ -73,7 +73,7 @@ def edge_geometry(m: Scope, film: Film, barrier: Barrier) -> Edges:
     inner = _C.inner * film.eps_si * mode.k * p.tsi * shape * sp.tanh(half) ** 2
     knee = _C.knee * film.phit + _C.knee_junction * (junction.level - film.threshold)
     return Edges(
-        middle=1 - 2 * length / p.l,
+        middle=1 - 2 * length / film.length,
         pinched=_C.pinched * sp.tanh(_C.pinched_onset * half) / half,
         c_edge=tuple(capacitances),
         c_inner=film.width * inner / (1 + _C.inner_underlap * mode.k * p.lun),

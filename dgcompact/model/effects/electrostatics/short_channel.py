@@ -187,7 +187,7 @@ def junction_shape(m: Scope, film: Film, mode: Mode) -> Junction:
 def junction_coupling(m: Scope, film: Film, mode: Mode) -> Coupling:
     """exp(-kL/2) of the mode is left at mid-channel, and the carriers see its mean."""
     p = m.card
-    left = m.let("mode_decay", decay(p.dvt1 * mode.k * p.l / 2))
+    left = m.let("mode_decay", decay(p.dvt1 * mode.k * film.length / 2))
     bare = m.let("bare_coupling", p.cdsc * mode.mode_peak * left)
     bound = m.let("bound", (1 + (bare / _STRONGEST_COUPLING) ** 4) ** -0.25)
     mixing = m.let("mixing", _MIXING * (bare * bound) ** 2 * by_revision(m, 1, 1 - bound**4))
@@ -374,7 +374,13 @@ def shorten_the_channel(
     p, c, phit = m.card, barrier.coupling, film.phit
     slowdown = m.let("slowdown", transport.slowdown)
     with m.when((p.scemod > 0) & (p.pclm > 0)):
-        lengths = p.dvt1 * barrier.mode.k * p.l / (2 * p.pclm) * (1 + (p.l / _LONG_GATE) ** 2)
+        lengths = (
+            p.dvt1
+            * barrier.mode.k
+            * film.length
+            / (2 * p.pclm)
+            * (1 + (film.length / _LONG_GATE) ** 2)
+        )
         lengths = m.let("half_lengths", lengths, "kL/2")
         left = m.let("length_decay", decay(lengths))
         root = m.let("length_root", sp.sqrt(sp.pi / 2 * left))

@@ -59,7 +59,9 @@ def decay(lengths: Expr) -> Expr:
 
 
 @equations
-def split_oxide(m: Scope, ratio: Expr, own: Expr, other: Expr, across: Expr) -> tuple[Expr, Expr]:
+def split_oxide(
+    m: Scope, film: Film, ratio: Expr, own: Expr, other: Expr, across: Expr
+) -> tuple[Expr, Expr]:
     """The part of an oxide that the mode fills, and the fringe through the rest. The longest mode
     of a thick buried oxide says little of the film: its far part acts as a capacitor instead.
     """
@@ -67,14 +69,15 @@ def split_oxide(m: Scope, ratio: Expr, own: Expr, other: Expr, across: Expr) -> 
     thinner = m.let("t_thinner", sp.Min(own, other))
     body, extra = m.let("t_body", p.tsi + ratio * thinner), own - thinner
     reach = m.let(
-        "reach", body * by_revision(m, _C.reach, _C2.reach / (1 + _C2.reach_length * body / p.l))
+        "reach",
+        body * by_revision(m, _C.reach, _C2.reach / (1 + _C2.reach_length * body / film.length)),
     )
     near = m.let("t_near", thinner + extra * (1 + (extra / reach) ** 4) ** -0.25)
     beyond = m.let("t_beyond", p.tsi + ratio * other)
     spread = m.let("t_spread", by_revision(m, 1, _C2.fringe_spread) * beyond)
     left = m.let(
         "left",
-        [decay(p.dvt1 * sp.pi * p.l / (2 * (t + spread))) for t in (own, near)],
+        [decay(p.dvt1 * sp.pi * film.length / (2 * (t + spread))) for t in (own, near)],
         "conformal map of a strip: y from an edge, its flux is 1/(exp(pi y/t) - 1) of the gate's",
     )
     whole, counted = (part / (1 - part) for part in left)
@@ -123,7 +126,7 @@ def longest_mode(m: Scope, film: Film) -> Mode:
         across = m.let("t_electrical", tsi + ratio * sum(oxides))
         pairs = m.each(oxides, oxides[::-1])
         oxides, fringes = zip(
-            *(split_oxide(at, ratio, a, b, across) for at, a, b in pairs), strict=True
+            *(split_oxide(at, film, ratio, a, b, across) for at, a, b in pairs), strict=True
         )
     contrast = m.let("contrast", (film.eps_si - film.eps_ox) / (film.eps_si + film.eps_ox))
     k, front, back = wavenumber(m, contrast, oxides), oxides[0], oxides[-1]

@@ -87,7 +87,7 @@ def through_channel(
     inward, _ = injection(m, film, flat, gate.stack, mean, fermi, tail)
     q = points.map(lambda at: at.q_node)
     outward = both_ends(m, escape, film, flat, gate.stack, q, own, q.map(lambda a, b: a - b, own))
-    total = m.let("total", outward.map(lambda j: gate.edge_length * m.card.l / 2 * (j + inward)))
+    total = m.let("total", outward.map(lambda j: gate.edge_length * film.length / 2 * (j + inward)))
     balance = points.map(lambda at: sp.tanh((vgs - at.v_node) / (2 * film.phit)))
     flows = m.let("balanced", total.map(sp.Mul, balance)).map(Flow, total)
     return flows.map(

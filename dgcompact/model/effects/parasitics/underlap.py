@@ -23,6 +23,6 @@ def underlap_resistance(m: Scope, film: Film, channel: Channel, transport: Trans
     with m.when(p.lun > 0):
         length = p.lun + _C.spilt_length * sp.sqrt(film.eps_si * film.phit / (Q * p.nsd))
         spilt = m.let("q_spilt", _C.spilt_charge * film.eps_si * film.phit * p.tsi / length**2)
-        share, charge = m.let("share", 2 * p.lun / p.l), m.let("q_middle", channel.q.mean)
+        share, charge = m.let("share", 2 * p.lun / film.length), m.let("q_middle", channel.q.mean)
         m.update(slowdown, slowdown + share * charge / (spilt + _C.gated_share * charge))
     return transport._replace(slowdown=slowdown)

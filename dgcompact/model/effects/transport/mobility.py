@@ -25,7 +25,7 @@ def low_field_mobility(m: Scope, film: Film) -> Transport:
         "tmob", 0, "m", "Film thickness at which roughness halves the mobility", low=0, high=20e-9
     )
     mobility = m.let("mobility", p.u0 * film.warming**p.ute / (1 + (p.tmob / p.tsi) ** 6))
-    return Transport(mobility, mobility * film.width / p.l)
+    return Transport(mobility, mobility * film.width / film.length)
 
 
 @effect("Mobility loss")

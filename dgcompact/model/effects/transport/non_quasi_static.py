@@ -33,7 +33,7 @@ def non_quasi_static(
     direct = m.let("thermal_direct", thermal.power)
     with m.when(p.nqsmod > 0):
         lag = m.let("q_lag", p.polarity * c_gates * m.probe("v_nqs", "nqs"))
-        area = film.width * (p.l - 2 * p.dlc)
+        area = film.width * (film.length - 2 * p.dlc)
         middle = m.let("q_ends", channel.q.mean + _TINY)
         bow = m.let(
             "profile_bow",

@@ -42,7 +42,7 @@ def critical_field(m: Scope, film: Film, transport: Transport) -> Transport:
     inverse = m.let("inverse_v_critical", 0)
     with m.when(p.vsat > 0):
         velocity = m.let("velocity", p.vsat * film.warming**p.vte)
-        m.update(inverse, transport.mobility / (velocity * p.l), "1/(Ec L)")
+        m.update(inverse, transport.mobility / (velocity * film.length), "1/(Ec L)")
     return transport._replace(velocity=velocity, inverse_v_critical=inverse)
 
 
