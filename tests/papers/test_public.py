@@ -107,6 +107,15 @@ def test_chapter_5_meets_the_2d_solver_on_a_doped_film(device, vg2):
     assert 0 < found.dibl * 0.75 < found.roll_off
 
 
+def test_a_film_whose_levels_lie_far_above_the_band_edge_has_confined_contacts_too():
+    device = Device(tsi=2e-9, tox=0.9e-9, surface=110, l=14e-9, nsd=3e26)
+    found = wang.short_channel(device, 0.8)
+    solver = TransistorSolver(Transistor(device.film(), 14e-9, 3e26), Diffusion(device["u0"]))
+    exact = solver.solve(found.threshold - 0.15, 0.8).current * device["w"]
+    formula = wang.subthreshold_current(device, found.threshold - 0.15, 0.8)
+    assert abs(found.swing * math.log10(formula / exact)) < 5e-3
+
+
 def test_a_thin_cold_film_has_the_capacitances_of_one_sine_wave():
     thin = Device(tsi=2e-9, tox=1e-9)
     split = hossain.capacitance_split(thin, 0.92, temp=77)

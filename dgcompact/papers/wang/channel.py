@@ -7,10 +7,12 @@ Wang's film is undoped; fully depleted dopants add their own potential to the lo
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import fsolve
+from scipy.optimize import brentq, fsolve
+from scipy.special import expit
 
 from dgcompact.arrays import Array
 from dgcompact.errors import DgcompactError
@@ -18,6 +20,9 @@ from dgcompact.papers.wang.scale_length import Modes, stack_modes
 from dgcompact.physics.bands import bulk_density_of_states
 from dgcompact.physics.constants import Q
 from dgcompact.physics.film import Film
+
+_ORDERS = np.arange(1, 301)  # subbands enough for a 50 nm film
+_FAR = 20.0  # V; brackets any contact's potential
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,24 @@ def _dopant_potential(film: Film, x: Array) -> Array:
     return -Q * film.nbody * (on_gate1 * (front + x / film.eps_si) - x**2 / (2 * film.eps_si))
 
 
+@lru_cache(maxsize=64)
+def _neutral_contact(film: Film, nsd: float, confined: bool) -> tuple[float, float]:
+    """The potential at which a contact has as many carriers as dopants, and Q/(dQ/dV) there; V."""
+    if not confined:
+        states = bulk_density_of_states(film.polarity, film.temp)
+        return film.phit * math.log(nsd / states), film.phit
+    levels = np.array([v.offset + v.well_level(film.tsi) * _ORDERS**2 for v in film.valleys])
+    scales = np.array([v.subband_charge(film.temp) for v in film.valleys])
+
+    def excess(potential: float) -> float:
+        filling = np.logaddexp(0, (potential - levels) / film.phit).sum(axis=1)
+        return float(scales @ filling) - Q * nsd * film.tsi
+
+    neutral = brentq(excess, -_FAR, _FAR)
+    slope = float(scales @ expit((neutral - levels) / film.phit).sum(axis=1)) / film.phit
+    return neutral, Q * nsd * film.tsi / slope
+
+
 @dataclass(frozen=True)
 class Channel:
     """A film with a gate length. `modes=1` and no `nsd` is the device as Wang solves it."""
@@ -63,6 +86,7 @@ class Channel:
     nsd: float | None = None  # m^-3; None holds the band edge at the Fermi level in each contact
     modes: int = 24
     vg2: float | None = None  # V; None ties gate 2 to gate 1
+    confined_contacts: bool = False  # with `nsd`: their carriers fill subbands, by Fermi-Dirac
 
     def __post_init__(self) -> None:
         if self.film.ngate:
@@ -81,24 +105,24 @@ class Channel:
         surfaces = drives + shares * (drives[::-1] - drives)
         junctions = np.array([0.0, film.polarity * vd])
         if self.nsd is not None:
-            density = bulk_density_of_states(film.polarity, film.temp)
-            junctions += film.phit * math.log(self.nsd / density)
+            junctions += _neutral_contact(film, self.nsd, self.confined_contacts)[0]
             junctions -= self._depletion_drops(self.nsd, modes, junctions, surfaces)
         return Potential(film, self.length, modes, surfaces, modes.matching(junctions, surfaces))
 
     def _depletion_drops(self, nsd: float, modes: Modes, contacts: Array, surfaces: Array) -> Array:
         """The voltage lost in the source and in the drain, which the channel's field depletes.
 
-        Each is a 1-D Boltzmann layer that ends the field, averaged across the film.
+        Each is a 1-D exponential layer that ends the field, averaged across the film.
         """
         film, k = self.film, modes.wavenumbers
+        _, screening = _neutral_contact(film, nsd, self.confined_contacts)
         mean_slopes = (np.cos(modes.phases) - np.cos(modes.phases + k * film.tsi)) / film.tsi
         decay = np.exp(-k * self.length)
-        field_scale = math.sqrt(2 * Q * nsd * film.phit / film.eps_si)
+        field_scale = math.sqrt(2 * Q * nsd * screening / film.eps_si)
 
         def mismatch(drops: Array) -> Array:
-            own = modes.matching(contacts - film.phit * drops, surfaces)
+            own = modes.matching(contacts - screening * drops, surfaces)
             field = (own * (1 + decay**2) - 2 * decay * own[::-1]) / (1 - decay**2) @ mean_slopes
             return field / field_scale - np.sign(drops) * np.sqrt(drops + np.expm1(-drops))
 
-        return film.phit * fsolve(mismatch, np.ones(2), xtol=1e-10)
+        return screening * fsolve(mismatch, np.ones(2), xtol=1e-10)

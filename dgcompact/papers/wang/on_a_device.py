@@ -254,10 +254,13 @@ def capacitance_network(
     return CapacitanceNetwork(*np.reshape(rows, (-1, 5)).T.reshape(5, *volts["g"].shape))
 
 
-def _channel(device: Device, vg2: float | None, ideal_contacts: bool, temp: float) -> Channel:
+def _channel(
+    device: Device, vg2: float | None, quantum: bool, ideal_contacts: bool, temp: float
+) -> Channel:
     # Below threshold a poly gate holds too little charge to deplete.
     film = replace(device.film(temp), ngate=0.0)
-    return Channel(film, device["l"], None if ideal_contacts else device["nsd"], vg2=vg2)
+    nsd = None if ideal_contacts else device["nsd"]
+    return Channel(film, device["l"], nsd, vg2=vg2, confined_contacts=quantum)
 
 
 def subthreshold_current(
@@ -272,10 +275,11 @@ def subthreshold_current(
 ) -> Array:
     """Amperes into the drain of a short channel below threshold (eqs. 5.14 and 5.27).
 
-    Source and drain are depleted as `nsd` allows. Wang's own are `ideal_contacts`.
+    Source and drain are depleted as `nsd` allows. Wang's `ideal_contacts` stay at the band edge,
+    and so are themselves a barrier in a film of 3 nm or less.
     """
     volts = terminal_voltages(device, vg, vd, 0, vg2)
-    channel = _channel(device, vg2, ideal_contacts, temp)
+    channel = _channel(device, vg2, quantum, ideal_contacts, temp)
     model = subthreshold.sliced if quantum else subthreshold.classical
     at = np.vectorize(lambda g, d: subthreshold.drain_current(channel, model, g, d), otypes=[float])
     return current_scale(device) * at(volts["g"], volts["d"])
@@ -303,7 +307,10 @@ def short_channel(
 ) -> ShortChannel:
     """Sections 5.3 and 5.4 for the device's length. Arguments as in `subthreshold_current`."""
     terminal_voltages(device, 0, vd, 0, vg2)
-    channel, low_vd = _channel(device, vg2, ideal_contacts, temp), device["polarity"] * _LOW_VD
+    channel, low_vd = (
+        _channel(device, vg2, quantum, ideal_contacts, temp),
+        device["polarity"] * _LOW_VD,
+    )
     model = subthreshold.sliced if quantum else subthreshold.classical
     if vd * device["polarity"] < 0:
         raise DgcompactError(f"vd={vd:g} reverses this device: give it the other sign.")

@@ -31,50 +31,51 @@ def chapter(card: Device | None) -> Chapter:
     rows = []
     for index, length in enumerate(_LENGTHS * scale):
         short = device.replace(l=length)
-        ideal, depleted, classical = (
-            wang.short_channel(short, vd, vg2, quantum=quantum, ideal_contacts=contacts)
-            for quantum, contacts in ((True, True), (True, False), (False, False))
-        )
+        depleted, classical = (wang.short_channel(short, vd, vg2, quantum=q) for q in (True, False))
         vg = depleted.threshold - sign * _BELOW_THRESHOLD
         per_square = device["u0"] / current_scale(short)
         formula = per_square * np.abs(wang.subthreshold_current(short, vg, vd, vg2))
         structure = Transistor(short.film(), length, device["nsd"])
         solver = TransistorSolver(structure, Diffusion(device["u0"]))
         reference = length * np.abs([solver.solve(gate, vd, vg2).current for gate in vg])
-        if index == 0:
-            added = MV * (depleted.swing - classical.swing)
-            found = f"by {added:+.1f} mV/decade at threshold, at {_LENGTHS[0]:g} λ"
-            result.claim("Wang §5.4", "confinement worsens the swing", found, added > 0)
         if index in _DRAWN:
             curves.add(vg, formula, f"L = {NM * length:.0f} nm", _DRAWN.index(index))
             curves.add(vg, reference, "", _DRAWN.index(index), "reference")
         # Read where the solver's carriers do not yet bend the bands, and carried up to threshold.
         own, its = (abs(vg[-1] - vg[0]) / np.log10(i[-1] / i[0]) for i in (formula, reference))
         solved = depleted.threshold + sign * own * np.log10(formula[-1] / reference[-1])
-        rows.append((solved, ideal.threshold, depleted.threshold, classical.threshold, own, its))
-    solved, ideal_vt, depleted_vt, classical_vt, swings, solved_swings = np.array(rows).T
+        rows.append((solved, depleted.threshold, classical.threshold, own, its))
+    solved, depleted_vt, classical_vt, swings, solved_swings = np.array(rows).T
     threshold.add(_LENGTHS, solved, "2-D solver", -1, "reference")
-    threshold.add(_LENGTHS, ideal_vt, "ideal contacts", 1)
     threshold.add(_LENGTHS, depleted_vt, "depleted contacts", 0)
     threshold.add(_LENGTHS, classical_vt, "the same, classical", 0, "alternative")
     swing.add(_LENGTHS, MV * solved_swings, "2-D solver", -1, "reference")
     swing.add(_LENGTHS, MV * swings, "depleted contacts")
-    for source, contacts, values in (
-        ("Wang §5.3", "ideal", ideal_vt),
-        ("Wang §5.3, extended", "depleted", depleted_vt),
-    ):
-        statement = f"from 2 λ up, {contacts} contacts give the 2-D solver's threshold"
-        result.bound(source, statement, np.abs(values - solved)[1:].max(), 0.01, "mV")
+    statement = "from 2 λ up, depleted contacts give the 2-D solver's threshold"
+    result.bound(
+        "Wang §5.3, extended", statement, np.abs(depleted_vt - solved)[1:].max(), 0.01, "mV"
+    )
     statement = "from 2 λ up, a decade's swing meets the 2-D solver's"
     result.bound("Wang §5.4", statement, np.abs(swings - solved_swings)[1:].max(), 2e-3, "mV")
     result.exhibits.append(
         Exhibit(
             [curves, threshold, swing],
             "Figs. 5.4, 5.6 and 5.8: Laplace's equation with Schrödinger's in each slice (lines), "
-            "and the 2-D Poisson-Schrödinger solver (circles). Wang's ideal contacts stay at the "
-            "band edge; depleted ones follow the doping nsd. Both sum 24 modes, to his one.",
+            "and the 2-D Poisson-Schrödinger solver (circles). Wang keeps one mode, and his ideal "
+            "contacts stay at the band edge. These lines sum 24, and depleted contacts follow nsd.",
         )
     )
-    if card is None:
+    if card is None:  # in a thinner film, ideal contacts would be a barrier themselves
+        gates = [device.replace(l=length) for length in _LENGTHS * scale]
+        ideal = [wang.short_channel(gate, vd, ideal_contacts=True) for gate in gates]
+        threshold.add(
+            _LENGTHS, thresholds := [each.threshold for each in ideal], "ideal contacts", 1
+        )
+        statement = "from 2 λ up, ideal contacts give the 2-D solver's threshold"
+        result.bound("Wang §5.3", statement, np.abs(thresholds - solved)[1:].max(), 0.01, "mV")
+        plain = wang.short_channel(gates[0], vd, quantum=False, ideal_contacts=True)
+        added = MV * (ideal[0].swing - plain.swing)
+        found = f"by {added:+.1f} mV/decade at threshold, at {_LENGTHS[0]:g} λ"
+        result.claim("Wang §5.4", "between them, confinement worsens the swing", found, added > 0)
         result.exhibits.extend(wang_short_channel.exhibits())
     return result
