@@ -91,7 +91,9 @@ def multiplier(module: str, bits: int, pattern: int, swapped: bool = False) -> s
 
     for k in range(2 * bits):
         level = vdd * (pattern >> k & 1)
-        lines.append(f"vi{k} i{k} 0 {level} pwl(0 {level} 10p {level} 20p {level if k else vdd - level})")
+        lines.append(
+            f"vi{k} i{k} 0 {level} pwl(0 {level} 10p {level} 20p {level if k else vdd - level})"
+        )
     sums = ["0"] * (bits + 1)
     for row in range(bits):
         carry, new = "0", []
@@ -123,7 +125,9 @@ def rows(models: Mapping[str, Path]) -> Iterator[Sequence[object]]:
     for module, osdi in models.items():
         groups = {
             "current-biased": [effort(text, osdi) for text in analog_circuits(module)],
-            "the same, heated": [effort(text, osdi) for text in analog_circuits(module, "rth=0.05")],
+            "the same, heated": [
+                effort(text, osdi) for text in analog_circuits(module, "rth=0.05")
+            ],
             "multipliers": [
                 effort(multiplier(module, bits, pattern), osdi)
                 for bits, pattern in ((2, 0b1101), (3, 0b101110), (4, 0xB7), (6, 0xD6B))
