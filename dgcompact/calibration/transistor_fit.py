@@ -38,7 +38,8 @@ def population(curves: Sequence[ReferenceCurves]) -> Population:
         ),
     }
     results = ["i_ds", "charge_g", *(["charge_g2"] if module == "dgasym" else [])]
-    return Population(module, {**inputs, "w": 1.0, "revision": 2, "balmod": 0}, results)
+    switches = {"revision": 2, "balmod": int(curves[0].transport != "diffusive")}
+    return Population(module, {**inputs, "w": 1.0, **switches}, results)
 
 
 def fit(

@@ -1,10 +1,12 @@
 """Seeded random short transistors, and their curves from the 2-D solver."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
+from dgcompact.arrays import Array
 from dgcompact.papers.wang.scale_length import scale_length
 from dgcompact.physics.film import Film
 from dgcompact.solvers.poisson_schrodinger import FilmSolver
@@ -71,12 +73,26 @@ def _threshold(film: Film, back: float | None) -> float:
     return float(brentq(excess, -2.5 * film.polarity, 2.5 * film.polarity, xtol=5e-3))
 
 
-@cache
-def sample(number: int) -> ReferenceCurves:
-    """The same device for the same number, named by its kind."""
+class Drawn(NamedTuple):
+    kind: str
+    card: dict[str, float]
+    vg2: float | None
+    threshold: float
+    vd: Array
+    rng: np.random.Generator  # for what else a recipe draws
+
+
+def drawn(number: int) -> Drawn:
+    """The same device for the same number."""
     rng, kind = np.random.default_rng([11, number]), KINDS[number % len(KINDS)]
     card, back = _draw(kind, rng)
-    sign = card["polarity"]
-    vg = np.round(_threshold(film_of(card), back) + sign * _OVERDRIVES, 2)
-    vd = sign * np.array([0.05, round(rng.uniform(0.15, 0.4), 2), 0.7])
+    vd = card["polarity"] * np.array([0.05, round(rng.uniform(0.15, 0.4), 2), 0.7])
+    return Drawn(kind, card, back, _threshold(film_of(card), back), vd, rng)
+
+
+@cache
+def sample(number: int) -> ReferenceCurves:
+    """Its diffusive curves, named by its kind."""
+    kind, card, back, threshold, vd, _ = drawn(number)
+    vg = np.round(threshold + card["polarity"] * _OVERDRIVES, 2)
     return solved_curves(f"{kind} {number}", "diffusive", card | {"u0": MOBILITY}, vg, back, vd)

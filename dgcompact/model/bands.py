@@ -23,7 +23,13 @@ def valley_table(m: Scope) -> tuple[Valley, ...]:
 
     def row(polarity: int, surface: int) -> tuple[Valley, ...]:
         found = [
-            Valley(v.confinement_mass, v.degeneracy * v.dos_mass, v.offset, bulk.bulk_density(1.0))
+            Valley(
+                v.confinement_mass,
+                v.degeneracy * v.dos_mass,
+                v.offset,
+                bulk.bulk_density(1.0),
+                v.thermal_velocity(1.0),
+            )
             for v, bulk in zip(VALLEYS[polarity, surface], VALLEYS[polarity, 100], strict=True)
         ]
         return (*found, *[found[-1]._replace(states=0, bulk=0)] * (_LADDERS - len(found)))

@@ -16,6 +16,7 @@ COEFFICIENT_FOLDER = Path(__file__).parent / "coefficients"
 Q = constant("q_electron", si.Q, "elementary charge, C")
 EPS0 = constant("eps_vacuum", si.EPS0, "F/m")
 K_OVER_Q = constant("k_over_q", si.KB / si.Q, "V/K")
+HBAR = constant("h_bar", si.HBAR / si.Q, "eV s")
 ZERO_CELSIUS = constant("zero_celsius", si.ZERO_CELSIUS, "K")
 WAVENUMBER = constant("wavenumber", gate_stack.WAVENUMBER, "of a free electron of 1 eV, 1/m")
 WELL_LEVEL = constant(

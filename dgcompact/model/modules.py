@@ -24,6 +24,7 @@ from dgcompact.model.effects.parasitics.overlap import overlap
 from dgcompact.model.effects.parasitics.resistance import series_resistance, terminal_resistors
 from dgcompact.model.effects.parasitics.substrate import substrate_capacitors
 from dgcompact.model.effects.parasitics.underlap import underlap_resistance
+from dgcompact.model.effects.transport.ballistic import ballistic_limit
 from dgcompact.model.effects.transport.knee import beyond_the_knee, limit_the_drop
 from dgcompact.model.effects.transport.mobility import low_field_mobility, mobility_loss
 from dgcompact.model.effects.transport.non_quasi_static import non_quasi_static
@@ -80,7 +81,8 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     transport = warm_the_channel(m, film, channel, transport)
     transport = series_resistance(m, film, channel, transport)
     m.add_resistors(terminal_resistors(m, film))
-    transport, stored = velocity_saturation(m, film, bias, channel, transport)
+    saturated, stored = velocity_saturation(m, film, bias, channel, transport)
+    transport = ballistic_limit(m, film, bias, barrier, channel, transport, saturated)
     transport = beyond_the_knee(m, knee, transport)
     gain, i_channel = current(m, transport)
 

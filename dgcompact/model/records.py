@@ -55,6 +55,7 @@ class Valley(NamedTuple):
     states: Expr  # degeneracy times the density-of-states mass
     offset: Expr  # eV from the band edge
     bulk: Expr  # effective density of states at 1 K, m^-3
+    speed: Expr  # thermal velocity along the channel at 1 K, m/s
 
 
 class Film(NamedTuple):

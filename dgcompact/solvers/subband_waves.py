@@ -62,11 +62,9 @@ def ballistic_waves(channel: Channel) -> Flow:
 def _without_dips(channel: Channel) -> tuple[Array, Array]:
     """The subbands with the shallow dips in source and drain levelled, and the factor by which
     the dips raise a Fermi gas's charge. Their barely bound states would escape any grid."""
-    edges, fermi = channel.edges.copy(), np.zeros(len(channel.x))
-    undoped = np.flatnonzero(channel.doped == 0)
-    for end in np.s_[: undoped[0] + 1], np.s_[: undoped[-1] : -1]:
-        edges[:, end] = np.maximum.accumulate(edges[:, end], axis=1)
-    fermi[undoped[-1] :] = -channel.vd
+    in_contact = np.convolve(channel.doped, [1, 1]) > 0
+    edges = np.where(in_contact, _rim(channel.edges), channel.edges)
+    fermi = np.where(channel.x > channel.x.mean(), -channel.vd, 0)
     true, levelled = (
         log_filling((fermi - each) / thermal_voltage(channel.temp))
         for each in (channel.edges, edges)
@@ -103,11 +101,15 @@ def _energies(edges: Array, highest: Array, count: int) -> tuple[Array, Array]:
     return np.hstack(nodes), np.hstack(weights)
 
 
+def _rim(edges: Array) -> Array:
+    """The least energy with which a carrier at each node can reach an end."""
+    from_the_drain = np.maximum.accumulate(edges[:, ::-1], axis=1)[:, ::-1]
+    return np.minimum(np.maximum.accumulate(edges, axis=1), from_the_drain)
+
+
 def _in_a_well(edges: Array, energy: Array) -> Array:
     """[node, family, energy]: 1 where there is a barrier on both sides, 0 where there is not."""
-    rim = np.minimum(np.maximum.accumulate(edges.T), np.maximum.accumulate(edges.T[::-1])[::-1])[
-        :, :, None
-    ]
+    rim = _rim(edges).T[:, :, None]
     depth = np.clip((rim - edges.T[:, :, None]) / _SHALLOW, 0, 1)
     return depth * np.clip(2 - (energy - rim) / _ABOVE_THE_RIM, 0, 1)
 
