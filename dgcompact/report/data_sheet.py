@@ -110,6 +110,7 @@ def _curves(sheet: DataSheet, where: str) -> Plot:
     for index, (vg, (drains, amperes)) in enumerate(sheet.output_curves.items()):
         per_width = amperes / point.figures["width"]
         output.plot(drains, per_width, color=colour(index + 3), label=f"Vg = {vg:.3g} V")
+    output.set_ylim(top=1.4 * output.get_ylim()[1])  # room for the legend
     current = "|Id| (µA/µm)"
     label(decades, "Vg (V)", current, "Transfer curves")
     label(linear, "Vg (V)", current, "The same, linear")

@@ -1,5 +1,6 @@
 """Checks of the outside tools, each by really using it."""
 
+import hashlib
 import math
 import re
 from collections.abc import Callable, Iterator
@@ -7,7 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dgcompact.codegen import compiler
+from dgcompact.codegen.store import cache_folder
 from dgcompact.errors import DgcompactError
+from dgcompact.files import write_bytes
 from dgcompact.spice import batch, ngspice, osdi03
 from dgcompact.spice.job import Job, prepare
 from dgcompact.spice.messages import INSTALL_NGSPICE, SimulationError
@@ -65,6 +68,15 @@ def program_needs_osdi03() -> bool:
         return batch.run_batch(_PROBE_NETLIST, ["op"], [_probe()], timeout=_TIMEOUT).osdi03
     except DgcompactError:
         return False
+
+
+def for_the_program(model: Path) -> Path:
+    """The compiled model, or a cached OSDI 0.3 copy if the plain ngspice program needs one."""
+    if not program_needs_osdi03():
+        return model
+    copy = osdi03.converted(model.read_bytes())
+    entry = cache_folder(osdi03.FOLDER) / hashlib.sha256(copy).hexdigest()[:32]
+    return write_bytes(entry / model.name, copy)
 
 
 def examine() -> Iterator[Finding]:

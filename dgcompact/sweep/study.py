@@ -13,6 +13,7 @@ from dgcompact.netlist.circuit import Circuit, Instance, refuse_too_many
 from dgcompact.netlist.deck import read_deck
 from dgcompact.netlist.lines import MODULES, Line
 from dgcompact.spice.modules import compiled
+from dgcompact.spice.tools import for_the_program
 from dgcompact.sweep import checks
 from dgcompact.sweep.plan import Change, Corner, Plan, Run, Spread
 from dgcompact.sweep.rewrite import rewrite
@@ -76,7 +77,8 @@ class Study:
         deck = self._decks[run.point.corner.section]
         files = [file for file in deck.source.osdi if file.is_file()]
         files += map(compiled, _models(deck)[1])
-        loads = "".join(f"pre_osdi '{file.absolute()}'\n" for file in dict.fromkeys(files))
+        loadable = dict.fromkeys(map(for_the_program, files))
+        loads = "".join(f"pre_osdi '{file.absolute()}'\n" for file in loadable)
         return self.text(run).replace("\n.control\n", f"\n.control\n{loads}", 1)
 
     def draws(self, spread: Spread, run: Run) -> Iterator[tuple[Instance, Change]]:

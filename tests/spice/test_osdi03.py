@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 
 from dgcompact.cli.main import create_app
 from dgcompact.codegen.compiler import compile_veriloga
+from dgcompact.resources import shipped
 from dgcompact.spice.batch import run_batch
 from dgcompact.spice.build import build
 from dgcompact.spice.ngspice import simulate
@@ -79,6 +80,15 @@ def test_simulations_and_doctor_choose_the_copies_only_when_needed(
     monkeypatch.setenv("DGCOMPACT_NGSPICE", str(old_program))
     doctor = CliRunner().invoke(create_app(), ["doctor"])
     assert (doctor.exit_code, doctor.stdout.count("osdi-0.3/dgsym.osdi")) == (0, 2)
+
+
+def test_the_netlist_that_a_sweep_shows_runs_in_an_old_ngspice(old_program, tmp_path, monkeypatch):
+    monkeypatch.setenv("DGCOMPACT_NGSPICE", str(old_program))
+    words = ["sweep", str(shipped("netlists") / "idvg.cir"), "--vary", "lg=20n,30n", "--show", "1"]
+    shown = CliRunner().invoke(create_app(), words)
+    assert shown.exit_code == 0, shown.output
+    (tmp_path / "run.cir").write_text(shown.stdout)
+    assert re.search(r"^ion_n\s*=", plain_run(old_program, tmp_path, "run.cir"), re.M)
 
 
 def test_a_copy_of_a_copy_is_the_same_and_runs_in_a_new_ngspice(leaky, tmp_path):
