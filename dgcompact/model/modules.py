@@ -44,7 +44,7 @@ MODULES = ("dgsym", "dgasym")
 def program(module: str) -> Program:
     """The equations of `dgsym` or `dgasym`."""
     if module == "dgsym":
-        summary = "double-gate MOSFET with tied, equal gates. Terminal b carries no current."
+        summary = "double-gate MOSFET with tied, equal gates. Terminal b carries no DC current."
         return _assemble(Module(module, summary, ("d", "g", "s", "b")), (Gate("g", "", 2),))
     if module == "dgasym":
         summary = "double-gate MOSFET with asymmetric or independent gates."

@@ -122,6 +122,8 @@ def _card_errors(card: Line) -> Iterator[str]:
 def _card_doubts(card: Line, survey: Survey) -> Iterator[str]:
     if "m" in card.settings and literal(card.settings["m"]) != 1:
         yield "ngspice ignores m on a card. Put it on each device's line."
+    if {"rsw", "rdw"} & card.settings.keys() and "rdsmod" not in card.settings:
+        yield "rsw and rdw act only with rdsmod=1. Add that, or give their sum as rdsw."
     first = survey.scopes[card].definitions[".model", card.defines][0]
     if not first.conditional and (first.module, first.settings) != (card.module, card.settings):
         yield (

@@ -170,6 +170,15 @@ def test_each_option_adds_only_its_own_nodes(module):
         assert len(nodes_of(single(device), compiled(module))) == count
 
 
+def test_altermod_turns_the_options_on():
+    lines = ["altermod", *single(short("dgsym")), "vd d 0 0.7", "vg g 0 0.6 ac 1"]
+    changes = [f"altermod card {name}={value}" for name, value in OPTIONS.items()]
+    ac, osdi = "ac lin 1 100g 100g", [compiled("dgsym")]
+    altered = simulate("\n".join(lines), [ac, *changes, ac], osdi)
+    lines[1:3] = single(short("dgsym", **OPTIONS))
+    assert altered["i(vd)"] == pytest.approx(simulate("\n".join(lines), [ac], osdi)["i(vd)"], 1e-3)
+
+
 def test_a_sensitivity_analysis_survives_its_trial_of_each_option(tmp_path):
     commands = [f"pre_osdi {compiled('dgsym')}", "sens i(vd)", "print n1_delvt", "quit"]
     lines = [*single(short("dgsym")), "vd d 0 0.7", "vg g 0 0.6", ".control", *commands, ".endc"]

@@ -44,6 +44,7 @@ def current(text):
         ("tsi=5n", "type=-1 polarity=1", "2: polarity is set twice"),
         ("tsi=5n", "qmmod=0.6", "2: qmmod=0.6 is out of range"),
         ("tsi=5n", "m=2", "2: ngspice ignores m on a card"),
+        ("tsi=5n", "rsw=60u", "2: rsw and rdw act only with rdsmod=1"),
         ("dgsym ", "dgsym(", "2: ngspice drops tsi"),
         ("\nvd", "\ntox=1n\nvd", "3: .*must start with"),
         ("l=20n", "l=20n l=30n", "4: l is set twice"),
