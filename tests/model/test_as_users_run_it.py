@@ -186,3 +186,9 @@ def test_a_latch_and_a_stack_of_off_devices_start_with_no_guess(module, celsius)
     result = circuit(module, lines, "op", celsius)
     assert 0 <= result["q"][0] <= 0.8
     assert 0.8 > result["a1"][0] > result["a2"][0] > result["a3"][0] > 0
+
+
+def test_a_transient_starts_with_the_charge_of_its_operating_point(module):
+    lines = ["start", f".model card {module}", "n1 d g 0 0 card", "vd d 0 1.5", "vg g 0 1.5"]
+    run = simulate("\n".join(lines), ["tran 1p 10p"], [compiled(module)])
+    assert np.abs(run["i(vg)"]).max() < 1e-9
