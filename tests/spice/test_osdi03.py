@@ -15,6 +15,7 @@ from dgcompact.codegen.compiler import compile_veriloga
 from dgcompact.resources import shipped
 from dgcompact.spice.batch import run_batch
 from dgcompact.spice.build import build
+from dgcompact.spice.modules import compiled
 from dgcompact.spice.ngspice import simulate
 from dgcompact.spice.osdi03 import UnknownLayoutError, converted
 from dgcompact.spice.testbenches import run_netlist
@@ -89,6 +90,19 @@ def test_the_netlist_that_a_sweep_shows_runs_in_an_old_ngspice(old_program, tmp_
     assert shown.exit_code == 0, shown.output
     (tmp_path / "run.cir").write_text(shown.stdout)
     assert re.search(r"^ion_n\s*=", plain_run(old_program, tmp_path, "run.cir"), re.M)
+
+
+def test_an_ngspice_that_gives_tnom_in_kelvin_gets_the_same_current(old_program, tmp_path):
+    older = tmp_path / "ngspice"
+    older.write_bytes(old_program.read_bytes().replace(b"simulatorVersion", b"ximulatorVersion"))
+    older.chmod(0o755)
+
+    def current(program, option, card=""):
+        lines = f"t\nv1 a 0 1\nn1 a a 0 0 m\n.model m dgsym ute=-1.5 {card}\n.option tnom={option}"
+        return run_batch(lines, ["op"], [compiled("dgsym")], program=program)["i(v1)"][0]
+
+    assert current(older, 350) == pytest.approx(current(None, 27, "tnom=76.85"), rel=1e-6)
+    assert current(None, 350) == pytest.approx(current(None, 27, "tnom=350"), rel=1e-6)
 
 
 def test_a_copy_of_a_copy_is_the_same_and_runs_in_a_new_ngspice(leaky, tmp_path):
