@@ -1,6 +1,8 @@
 """A module on many cards at once, run again cheaply when one named constant moves."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
+from types import CodeType
 from typing import Any
 
 import numpy as np
@@ -9,27 +11,42 @@ import sympy as sp
 from dgcompact.arrays import Array
 from dgcompact.codegen.numpy_model import NumpyPrinter, resolved
 from dgcompact.model.modules import program
-from dgcompact.symbolic.expressions import CONSTANTS
+from dgcompact.symbolic.expressions import CONSTANTS, Expr, stem
 from dgcompact.symbolic.liveness import needed
 from dgcompact.symbolic.statements import Assignment
 
 
+@cache
+def _assignments(module: str, qmmod: int, revision: int) -> list[Assignment]:
+    fixed = {sp.Symbol("qmmod"): sp.Integer(qmmod), sp.Symbol("revision"): sp.Integer(revision)}
+    return [s for s in program(module).flat([fixed]) if isinstance(s, Assignment)]
+
+
+@cache
+def _compiled(expr: Expr, guards: tuple[Expr, ...]) -> tuple[CodeType, CodeType]:
+    show = NumpyPrinter()
+    guard = " & ".join(f"({show(condition)})" for condition in guards) or "True"
+    return compile(guard, "<guard>", "eval"), compile(show(expr), "<expression>", "eval")
+
+
 class Population:
-    """`inputs` holds card values, `ambient` and the probed voltages, as arrays that broadcast."""
+    """`inputs` holds card values, `ambient` and the probed voltages, as arrays that broadcast.
+
+    A result is an exposed variable, or else the first local of that name.
+    """
 
     def __init__(self, module: str, inputs: Mapping[str, Any], results: Sequence[str]) -> None:
-        model, show = program(module), NumpyPrinter()
         card = resolved(module, inputs)
-        fixed = {sp.Symbol(n): sp.Integer(int(card[n])) for n in ("qmmod", "revision")}
-        body = [s for s in model.flat([fixed]) if isinstance(s, Assignment)]
-        self._steps = []
-        for s in needed(body, {sp.Symbol(name) for name in results}):
-            guard = " & ".join(f"({show(condition)})" for condition in s.guards) or "True"
-            codes = (compile(text, f"<{module}>", "eval") for text in (guard, show(s.expr)))
-            self._steps.append((s.target.name, {x.name for x in s.reads}, *codes))
+        body = _assignments(module, int(card["qmmod"]), int(card["revision"]))
+        variables = {stem(s.target): s.target for s in reversed(body)}
+        variables |= {s.target.name: s.target for s in body}
+        self._results = [variables[name].name for name in results]
+        self._steps = [
+            (s.target.name, {x.name for x in s.reads}, *_compiled(s.expr, s.guards))
+            for s in needed(body, {variables[name] for name in results})
+        ]
         self._inputs = {symbol.name: entry.value for symbol, entry in CONSTANTS.items()}
         self._inputs |= {"m": 1.0, "rise": 0.0, **inputs, **card}
-        self._results = results
         self._kept: tuple[Mapping[str, float], list[Any]] = {}, []
 
     def run(self, constants: Mapping[str, float], keep: bool = False) -> list[Array]:

@@ -118,14 +118,15 @@ def classical_guess(m: Scope, stack: Stack) -> Unknowns:
     far = stack.potential - behind * stack.field + stack.back * (field - screen)
     back = m.let("q_back", lone_channel(m, far, stack.back / behind, _GUESS.back_spread) / behind)
     m.update(back, back**2 / (back + _GUESS.back_onset), "a weak one is counted in the front")
-    q = m.let("q", front + back + _GUESS.screen_share * screen, "mobile charge")
-    q2 = m.let("q2", back + screen - field, "charge on the back gate")
+    q = m.let("q_guess", front + back + _GUESS.screen_share * screen, "mobile charge")
+    q2 = m.let("q2_guess", back + screen - field, "charge on the back gate")
 
     side = m.let("side", q2 * (q2 - q) - 2 * q, "has the sign of the first integral")
     linear = m.let("linear", _POLE + _GUESS.pole_weight * q - side)
     hyperbolic = (sp.sqrt((q / 2 - q2) ** 2 + 4) - q / 2) ** 2 - 4
     trigonometric = 2 * _POLE * side / (linear + sp.sqrt(linear**2 + 4 * _POLE * side))
-    return Unknowns(q, q2, sp.Piecewise((hyperbolic, side > 0), (trigonometric, True)))
+    s = m.let("s_guess", sp.Piecewise((hyperbolic, side > 0), (trigonometric, True)))
+    return Unknowns(q, q2, s)
 
 
 @equations

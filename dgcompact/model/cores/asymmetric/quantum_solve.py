@@ -122,7 +122,7 @@ def guess(
     m.update(load, load + (asymmetry + dipole) ** 2 / c_tilt)
     soft = softplus(m, drive, load)
     lost = _GUESS.lambert1 * soft / ((1 + _GUESS.lambert2 * soft) * (2 + soft))
-    q = let("q", soft / load * (1 - lost), "Lambert's W, roughly")
+    q = let("q_guess", soft / load * (1 - lost), "Lambert's W, roughly")
 
     _, w, k = shape(m, c, q)
     b = let("b", sp.Max(k + q * arm / c_tilt, 0) / w, "y + b mu(y) = total")

@@ -1,0 +1,40 @@
+"""The supply of carriers to a gate dielectric, from the solver's subbands and transfer matrix."""
+
+import numpy as np
+
+from dgcompact.arrays import Array
+from dgcompact.calibration.long_channels import AREA, Draw
+from dgcompact.calibration.refit import Case, Errors, Quantity, Recipe
+from dgcompact.physics.gate_stack import HFO2, SIO2, GateStack
+from dgcompact.solvers.gate_current import gate_current_density
+
+_ATTRACTING, _REPELLING = np.linspace(0.3, 1.5, 7), np.array([-1.2, -0.9, -0.6])  # V
+
+
+def case(number: int) -> Case:
+    """Gate 1's current to the channel, through SiO2 or SiO2 and HfO2, at Vds = 0."""
+    draw, module = Draw(number), ("dgsym", "dgasym")[number % 2]
+    plain = draw.device(module, igmod=1, lov=0)
+    sign, back = int(plain["polarity"]), draw.back_bias(plain)
+    layers = (draw.between(0.5e-9, 0.9e-9), draw.between(1.5e-9, 3e-9))
+    til, thk = layers if number % 4 > 1 else (draw.between(1e-9, 2e-9), 0.0)
+    stack = GateStack(til, thk, SIO2[sign], HFO2[sign])
+    device, temp = plain.replace(til=til, thk=thk, tox=stack.eot), draw.temperature()
+    vg = sign * np.r_[_REPELLING, _ATTRACTING]
+    biases = [(v, v if back is None else back) for v in vg]
+    exact = sign * AREA * gate_current_density(device.film(temp), stack, biases)
+    exact *= 2 if back is None else 1
+    gates = "tied gates" if back is None else "gate 1 of two"
+
+    def errors(to_source: Array) -> Errors:
+        repelling, attracting = np.split(np.log10(2 * to_source / exact), [len(_REPELLING)])
+        return {
+            Quantity(f"{gates}, attracting", "decades", 0.05): attracting,
+            Quantity(f"{gates}, repelling", "decades", 0.3): repelling,
+        }
+
+    return Case(device, temp, {"v_g": vg, "v_g2": back or 0.0}, ("i_gs",), errors)
+
+
+RECIPE = Recipe("gate_supply", "supply", case, 60)
+STEPS, calibrate = RECIPE.steps, RECIPE.calibrate
