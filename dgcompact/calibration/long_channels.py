@@ -1,5 +1,7 @@
 """Seeded random long channels for the recipes of `refit`, and their charge against the solver's."""
 
+from typing import Any
+
 import numpy as np
 from scipy.optimize import brentq
 
@@ -74,5 +76,5 @@ def against_the_film(name: str, device: Device, temp: float, vg2: float | None) 
             Quantity(f"{name}: dQ/dVg", "% of peak", 1): 100 * (slope - slopes) / abs(slopes).max(),
         }
 
-    biases = {"v_g": [vg, vg + STEP], "v_g2": vg2 or 0.0}
+    biases: dict[str, Any] = {"v_g": np.array([vg, vg + STEP]), "v_g2": vg2 or 0.0}
     return Case(device, temp, biases, ("charge_d",), errors)

@@ -3,9 +3,11 @@
 A recipe is one function, which gives the same `Case` for the same number.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +67,7 @@ class Cases:
         self._groups = [(group, *self._joined(group)) for group in groups.values()]
 
     @staticmethod
-    def _joined(cases: Sequence[Case]) -> tuple[Population, list[tuple[int, ...]], Array]:
+    def _joined(cases: Sequence[Case]) -> tuple[Population, list[tuple[int, ...]], list[int]]:
         """Also the shape of each case's biases, and where they end in the joined arrays."""
         first, module = cases[0], cases[0].device.module
         shapes = [np.broadcast_shapes(*map(np.shape, case.biases.values())) for case in cases]
@@ -87,7 +89,7 @@ class Cases:
             for name in (*names, *probes, "ambient")
         }
         model = Population(module, {**inputs, "qmmod": first.device["qmmod"]}, first.variables)
-        return model, shapes, np.cumsum([np.prod(shape) for shape in shapes])
+        return model, shapes, list(accumulate(map(math.prod, shapes)))
 
     def errors(
         self, constants: Mapping[str, float], keep: bool = True

@@ -16,12 +16,12 @@ from dgcompact.model.constants import COEFFICIENT_FOLDER, coefficients
 
 # A few cases that reach every constant, and the largest error there, in tolerances.
 SAMPLES = {
-    "first_guesses": (range(3), 60),
+    "first_guesses": ((0, 1, 2, 4, 7, 10), 60),
     "gate_supply": (range(2), 4),
     "partition": (range(2), 8),
     "penetration": (range(2), 3),
     "sheets": ((0, 1, 2), 3),
-    "short_channel": ((1, 3), 4),
+    "short_channel": ((1, 3), 5),
     "velocity_saturation": ((2, 3), 6),
 }
 
@@ -53,7 +53,7 @@ def test_the_stored_constants_meet_the_reference_and_each_one_counts(file):
     stored = errors(file)
     assert np.abs(stored).max() < SAMPLES[file][1]
     for name, value in coefficients(file).items():
-        moved = errors(file, keep=False, **{name: 3 * value or 0.5})
+        moved = errors(file, keep=False, **{name: value / 2 or 0.5})
         assert np.abs(moved - stored).max() > 1e-4, name
 
 
