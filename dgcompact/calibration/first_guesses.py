@@ -14,7 +14,7 @@ from dgcompact.evaluation import evaluate
 # Each core's module, its qmmod, and the variables of its guess.
 _CORES = (
     ("dgsym", 3, ("z_s", "q_unit")),
-    ("dgasym", 3, ("q_guess", "q_unit")),
+    ("dgasym", 3, ("q_guess", "q_unit", "y_guess", "y_better")),
     ("dgasym", 0, ("q_guess", "q2_guess", "s_guess")),
 )
 _VG = np.linspace(-0.2, 2.5, 28)
@@ -39,23 +39,28 @@ def case(number: int) -> Case:
     drain, _, _, back = sign * evaluate(device, vg, 0, 0, vg2, temp=temp).charges / AREA
     exact, biases = -2 * drain, {"v_g": vg, "v_g2": 0.0 if vg2 is None else vg2}
     charge = Quantity(f"{module} qmmod={qmmod}: ln Q", "", 0.02)
+
+    def quantum(q: Array, unit: Array, *tilts: Array) -> Errors:
+        found = {charge: np.log(q * unit / exact)}
+        if tilts:  # the guess, and the same after two steps, which have all but converged
+            found[Quantity("its asinh(y)", "", 0.05)] = np.subtract(*np.arcsinh(tilts))
+        return found
+
     if qmmod:
-        return Case(
-            device, temp, biases, variables, lambda q, unit: {charge: np.log(q * unit / exact)}
-        )
+        return Case(device, temp, biases, variables, quantum)
 
     film = device.film(temp)
     q, q2 = np.array([exact, back]) * film.tsi / (film.eps_si * film.phit)
     s, field = np.vectorize(_first_integral)(q, q2), 1 + q + np.abs(q2)
 
-    def errors(q_guess: Array, q2_guess: Array, s_guess: Array) -> Errors:
+    def classical(q_guess: Array, q2_guess: Array, s_guess: Array) -> Errors:
         return {
             charge: np.log(q_guess / q),
             Quantity("its q2, over 1 + q + |q2|", "", 0.02): (q2_guess - q2) / field,
             Quantity("its s, over 40 + |s|", "", 0.1): (s_guess - s) / (40 + np.abs(s)),
         }
 
-    return Case(device, temp, biases, variables, errors)
+    return Case(device, temp, biases, variables, classical)
 
 
 RECIPE = Recipe("first_guesses", "guess", case, 90)

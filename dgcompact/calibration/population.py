@@ -32,13 +32,13 @@ def _compiled(expr: Expr, guards: tuple[Expr, ...]) -> tuple[CodeType, CodeType]
 class Population:
     """`inputs` holds card values, `ambient` and the probed voltages, as arrays that broadcast.
 
-    A result is an exposed variable, or else the first local of that name.
+    A result is an exposed variable, or else the last local of that name.
     """
 
     def __init__(self, module: str, inputs: Mapping[str, Any], results: Sequence[str]) -> None:
         card = resolved(module, inputs)
         body = _assignments(module, int(card["qmmod"]), int(card["revision"]))
-        variables = {stem(s.target): s.target for s in reversed(body)}
+        variables = {stem(s.target): s.target for s in body}
         variables |= {s.target.name: s.target for s in body}
         self._results = [variables[name].name for name in results]
         self._steps = [

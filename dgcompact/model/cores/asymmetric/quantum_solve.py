@@ -127,7 +127,7 @@ def guess(
     _, w, k = shape(m, c, q)
     b = let("b", sp.Max(k + q * arm / c_tilt, 0) / w, "y + b mu(y) = total")
     total = let("total", (x0 - q * asymmetry / c_tilt) / w)
-    return q, let("y", _signed(rough_root(m, sp.Abs(total), b), total))
+    return q, let("y_guess", _signed(rough_root(m, sp.Abs(total), b), total))
 
 
 @equations
@@ -148,7 +148,7 @@ def improve(
     with m.when(polish > 0):
         cube = let("cube", (1 + size**2) ** sp.Rational(3, 2))
         m.update(size, (sp.Abs(total) * cube - b * size**3) / (cube + b))
-    new = let("y", _signed(size, total))
+    new = let("y_better", _signed(size, total))
     dx = w * (new - y) + k * (new / sp.sqrt(1 + new**2) - e.mu) + carried
     dq = let("dq", n.free + n.coupling * dx)
     halley = dq / sp.Max(0.5, sp.Min(2, 1 - dq * n.susceptibility / 2))
