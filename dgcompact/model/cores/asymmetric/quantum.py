@@ -15,14 +15,12 @@ import sympy as sp
 from dgcompact.model.channel import tilt
 from dgcompact.model.cores.asymmetric.quantum_film import (
     Constants,
-    Energy,
     Fitted,
     constants,
     energy,
 )
 from dgcompact.model.cores.asymmetric.quantum_solve import (
     Stack,
-    Typical,
     guess,
     improve,
     newton,
@@ -48,16 +46,9 @@ def free_energy_table(m: Scope, t: Expr, k: Expr) -> Fitted:
 
 
 @equations
-def quantum_end(
-    m: Scope, c: Constants, stack: Stack, x0_fixed: Expr, empty: Energy, typical: Typical
-) -> Solved:
-    """The stationary point at one end: a guess and three steps, the last with derivatives."""
-    floor = m.let("lowest", empty.a + LOWEST_EXPONENT, "keeps q from underflow")
-    fixed = stack._replace(v0=m.let("v0_fixed", sp.Max(freeze(stack.v0), floor)), x0=x0_fixed)
-    q, y = guess(m, c, fixed, empty, typical)
-    for polish in (sp.S.Zero, sp.S.One):
-        q, y = improve(m, c, fixed, q, y, polish)
-    n = newton(m, c, stack._replace(v0=sp.Max(stack.v0, floor)), q, y)
+def last_step(m: Scope, c: Constants, stack: Stack, q: Expr, y: Expr) -> Solved:
+    """The step that carries the derivatives, and -Omega to second order in it."""
+    n = newton(m, c, stack, q, y)
     per_charge = (
         1
         + q * (n.e.a_q + stack.load / 2)
@@ -65,7 +56,7 @@ def quantum_end(
         + n.dx * (q * n.e.a_qx + n.e.dipole_x * n.dx / 2)
     )
     depth = q * per_charge + stack.c_tilt * n.moved**2 / 2
-    return Solved(q * (1 + n.dq), n.moved, m.let("depth", depth, "-Omega, to second order"))
+    return Solved(q * (1 + n.dq), n.moved, m.let("depth", depth))
 
 
 @effect("Quantum core")
@@ -88,8 +79,17 @@ def core(m: Scope, film: Film, drive: Ends) -> Channel:
     v0 = m.let("v0", drive.map(lambda gates: sum(gates) / (2 * film.phit) + offset))
     fixed = m.let("x0_fixed", freeze(x0), "only the last step needs derivatives")
     empty = energy(m.named("_empty"), c, 0, fixed / c.w0)
-    stacks = v0.map(lambda v: Stack(load, c_tilt, asymmetry, v, x0))
-    ends = both_ends(m, quantum_end, c, stacks, fixed, empty, typical)
+    floor = m.let("lowest", empty.a + LOWEST_EXPONENT, "keeps q from underflow")
+    frozen = m.let(
+        "v0_fixed",
+        v0.map(lambda v: sp.Max(freeze(v), floor)),
+        "both ends step side by side, so that the compiler can pair their arithmetic",
+    ).map(lambda v: Stack(load, c_tilt, asymmetry, v, fixed))
+    q, y = map(Ends, *both_ends(m, guess, c, frozen, empty, typical))
+    for polish in (sp.S.Zero, sp.S.One):
+        q, y = map(Ends, *both_ends(m, improve, c, frozen, q, y, polish))
+    live = v0.map(lambda v: Stack(load, c_tilt, asymmetry, sp.Max(v, floor), x0))
+    ends = both_ends(m, last_step, c, live, q, y)
     return Channel(
         q=ends.map(lambda end: unit * end.charge),
         integral=unit * film.phit * ends.map(lambda end: end.depth).drop,
