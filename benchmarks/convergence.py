@@ -21,14 +21,27 @@ _ANALOG = {
     "diode": ("ib top x", [("x", "x", "low", "a")]),
     "stack": ("ib top y", [("y", "y", "x", "a"), ("x", "x", "low", "a")]),
     "follower": ("ib x low", [("top", "high", "x", "a")]),
-    "mirror": ("ib top x", [("x", "x", "low", "a"), ("y", "x", "low", "a"), ("y", "y", "top", "b")]),
+    "mirror": (
+        "ib top x",
+        [("x", "x", "low", "a"), ("y", "x", "low", "a"), ("y", "y", "top", "b")],
+    ),
     "cascode": (
         "ib top y",
-        [("y", "y", "x", "a"), ("x", "x", "low", "a"), ("top", "y", "z", "a"), ("z", "x", "low", "a")],
+        [
+            ("y", "y", "x", "a"),
+            ("x", "x", "low", "a"),
+            ("top", "y", "z", "a"),
+            ("z", "x", "low", "a"),
+        ],
     ),
     "pair": (
         "ib t low",
-        [("x", "high", "t", "a"), ("y", "high", "t", "a"), ("x", "x", "top", "b"), ("y", "x", "top", "b")],
+        [
+            ("x", "high", "t", "a"),
+            ("y", "high", "t", "a"),
+            ("x", "x", "top", "b"),
+            ("y", "x", "top", "b"),
+        ],
     ),
     "buffer": (
         "ib top r",
@@ -38,7 +51,7 @@ _ANALOG = {
             *[("x", "x", "top", "b"), ("y", "x", "top", "b"), ("o", "y", "top", "b")],
         ],
     ),
-}  # fmt: skip
+}
 
 
 class Effort(NamedTuple):

@@ -89,7 +89,7 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     m.add(Flows(currents={("d", "s"): i_channel}))
     m.add(gidl(m, film, bias))
     if not film.tied:
-        slopes = m.slopes(drive.s, gate1={bias.drive[0]: 1}, gate2={bias.drive[1]: 1})
+        slopes = m.slopes(drive.s, both=dict.fromkeys(bias.drive, 1), gate2={bias.drive[1]: 1})
         stored = reciprocal_charges(m, film, bias, drive, list(slopes.values()), stored)
     stored, fringes = edge_charges(m, film, bias, barrier, stored)
     m.add(charges(m, film, stored))

@@ -86,10 +86,11 @@ def series(m: Scope, t: Expr, k: Expr, c: Sequence[Sequence[Expr]]) -> Expr:
         return found
 
     across, warm = polynomials("t", t, len(c)), polynomials("k", k, len(c[0]))
-    return _UNIT * sum(
+    total = sum(
         by_k * sum(value * by_t for value, by_t in zip(column, across, strict=True))
         for by_k, column in zip(warm, zip(*c, strict=True), strict=True)
     )
+    return _UNIT * m.let("total", total)
 
 
 def _units(value: float) -> Expr:

@@ -12,12 +12,11 @@ from dgcompact.netlist.usage import card_uses
 from dgcompact.symbolic.expressions import Expr, substitute
 
 Settings = Mapping[str, float | None]  # None stands for any value
-_REMEDY = "Run dgcompact build again, with this card in the file of --for, or without --for."
 
 
 def tailored(module: str, cards: Sequence[Settings]) -> str:
     """The Verilog-A of `module` for these cards. It refuses by name one that needs more."""
-    model = program(module).only_for([_known(module, card) for card in cards], _REMEDY)
+    model = program(module).only_for([_known(module, card) for card in cards])
     instance = (name for name, parameter in model.parameters.items() if parameter.instance)
     return render(model, {*instance, *(name for card in cards for name in card)})
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import sympy as sp
 
 from dgcompact.symbolic.elements import Capacitor, Lag, Resistor
-from dgcompact.symbolic.expressions import Condition, Expr, stem
+from dgcompact.symbolic.expressions import Condition, Expr, stem, substitute
 from dgcompact.symbolic.inlining import inlined, without_copies
 from dgcompact.symbolic.liveness import dependent, has_checks, needed, set_in_branches, trimmed
 from dgcompact.symbolic.parameter import Parameter
-from dgcompact.symbolic.pruning import pruned
+from dgcompact.symbolic.pruning import pruned, settled, with_values
 from dgcompact.symbolic.records import expressions
 from dgcompact.symbolic.scope import Declarations, Scope
 from dgcompact.symbolic.statements import Assignment, Check, ModelError, Statement, calls
@@ -101,26 +101,27 @@ class Program:
         set_in_branches(body, strict=True)
         return body
 
-    def only_for(self, cards: Sequence[Mapping[Expr, Expr]], remedy: str) -> "Program":
+    def only_for(self, cards: Sequence[Mapping[Expr, Expr]]) -> "Program":
         """The module without the branches that no card enters. It refuses a card that would."""
         body, cut = pruned(self.body, cards)
         heat = self.heat
         if heat and (self.heated,) in cut:
             heat = None
-        refusals: dict[str, list[Condition]] = {}
+        usual = {sp.Symbol(k): None if p.choices else p.default for k, p in self.parameters.items()}
+        fixed = settled(cut, cards, usual)
+        refusals = {x.name: [sp.Ne(x, value)] for x, value in fixed.items()}
         for guards in cut:
-            known = [g for g in guards if all(x.name in self.parameters for x in g.free_symbols)]
-            for part in sp.Or.make_args(known[-1]):
-                names = " and ".join(sorted(x.name for x in part.free_symbols))
-                refusals.setdefault(names, []).append(sp.And(*known[:-1], part))
+            known = (substitute(g, fixed) for g in guards if g.free_symbols <= usual.keys())
+            if (entered := sp.And(*known)) != sp.false:
+                names = " and ".join(sorted(x.name for x in entered.free_symbols))
+                refusals.setdefault(names, []).append(entered)
         checks = [
-            Check(f"built without what this card's {names} needs. {remedy}", True, guards=(when,))
+            Check(names, fatal=True, is_lack=True, guards=(sp.Or(*conditions),))
             for names, conditions in refusals.items()
-            for when in [sp.Or(*conditions)]
         ]
         return replace(
             self,
-            body=[*checks, *body],
+            body=[*checks, *with_values(body, fixed)],
             heat=heat,
             resistors={at: r for at, r in self.resistors.items() if (r.exists,) not in cut},
             capacitors={at: c for at, c in self.capacitors.items() if (c.exists,) not in cut},

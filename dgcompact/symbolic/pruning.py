@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import sympy as sp
 
@@ -50,6 +51,42 @@ def pruned(
         return [replace(s, guards=_open(s, dead)) for s in live]
 
     return kept(body), list(cut)
+
+
+def with_values(body: Sequence[Statement], values: Mapping[Expr, Expr]) -> list[Statement]:
+    """`body` with some parameters replaced by numbers, in every function too."""
+
+    @cache
+    def function(whole: Function) -> Function:
+        return replace(whole, body=changed(whole.body))
+
+    def changed(statements: Sequence[Statement]) -> list[Statement]:
+        new = (s.changed(values) for s in statements)
+        return [
+            replace(s, function=function(s.function)) if isinstance(s, Call) else s
+            for s in new
+            if sp.false not in s.guards
+        ]
+
+    return changed(body)
+
+
+def settled(
+    cut: Sequence[Guards], cards: Sequence[Mapping[Expr, Expr]], usual: Mapping[Expr, Any]
+) -> dict[Expr, Expr]:
+    """The switches that keep a branch out, and have one value on all the cards.
+
+    `usual` gives each parameter's default, or None for one that may have any of a few values.
+    """
+    found = {}
+    for guards in cut:
+        for test in sorted(sp.to_nnf(guards[-1], simplify=False).atoms(sp.Rel), key=str):
+            if all(substitute(test, card) == sp.false for card in cards):
+                for x in sorted(test.free_symbols & usual.keys(), key=str):
+                    value, *others = {card.get(x) for card in cards}
+                    if not others and value is not None and usual[x] in (None, value):
+                        found[x] = value
+    return found
 
 
 def _open(s: Statement, dead: set[Guards]) -> Guards:

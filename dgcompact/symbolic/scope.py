@@ -112,7 +112,7 @@ class Scope:
             )
         self._names.add(name + self._suffix)
         variables = self._variables(name, value)
-        self._assign(variables, value, comment, mark)
+        self._assign(variables, value, comment, mark=mark, is_named=True)
         return variables
 
     def update(self, variables: Any, value: Any, comment: str = "") -> None:
@@ -229,7 +229,7 @@ class Scope:
 
         return mapped(variable, name, value)
 
-    def _assign(self, variables: Any, value: Any, comment: str = "", mark: Any = None) -> None:
+    def _assign(self, variables: Any, value: Any, comment: str = "", **kind: Any) -> None:
         pairs: list[tuple[Expr, Expr]] = []
         mapped(lambda _, *pair: pairs.append(pair), "", variables, value)
         pairs = [(x, sp.sympify(new, strict=True)) for x, new in pairs if x is not None]
@@ -242,7 +242,7 @@ class Scope:
         for target, new in pairs:
             if new != target:
                 new, guards = substitute(new, kept), tuple(self._guards)
-                self._append(Assignment(target, new, mark, guards=guards, comment=comment))
+                self._append(Assignment(target, new, guards=guards, comment=comment, **kind))
                 comment = ""
 
     def _append(self, statement: Statement) -> None:

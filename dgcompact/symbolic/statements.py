@@ -67,6 +67,7 @@ class Assignment(Statement):
     target: Expr
     expr: Expr
     mark: Mark | None = None
+    is_named: bool = False  # by `let`: a printer keeps it as a line of its own
 
     @property
     def expressions(self) -> Sequence[Expr]:
@@ -89,6 +90,7 @@ class Check(Statement):
 
     message: str
     fatal: bool
+    is_lack: bool = False  # of a build for certain cards; the message is the parameters' names
 
 
 @dataclass(frozen=True, eq=False)

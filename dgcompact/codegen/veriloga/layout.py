@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import sympy as sp
 
+from dgcompact.codegen.veriloga.nesting import nested
 from dgcompact.symbolic.expressions import CONSTANTS, Expr, slope
 from dgcompact.symbolic.inlining import assigned_in_place, inlined, without_copies
 from dgcompact.symbolic.liveness import dependent, has_checks, needed, trimmed
 from dgcompact.symbolic.program import Program
-from dgcompact.symbolic.statements import Assignment, Function, Statement, calls, functions
+from dgcompact.symbolic.statements import Assignment, Call, Function, Statement, calls, functions
 
 _DECLARATION = 30  # operations that fill as many lines as a function's heading does
 
@@ -25,6 +27,7 @@ class Routine:
     parameters: Sequence[Expr]
     outputs: Sequence[Expr]
     biased: set[Expr]
+    call: Any  # the sympy function that stands for it inside an expression
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,8 @@ def arranged(program: Program) -> Layout:
     body = trimmed(without_copies(body, results), results)
     body = assigned_in_place(body, results)
     biased = dependent(body, program.voltages)
-    return Layout(body, biased, _routines(program, body, biased), zeros)
+    routines = _routines(program, body, biased)
+    return Layout(nested(_as_expressions(body, routines), results), biased, routines, zeros)
 
 
 def _written_out(body: Sequence[Statement]) -> set[Function]:
@@ -69,6 +73,22 @@ def _written_out(body: Sequence[Statement]) -> set[Function]:
         for call in calls(function.body):
             sites[call.function] += sites[function] if function in chosen else 1
     return chosen
+
+
+def _as_expressions(
+    body: Sequence[Statement], routines: dict[Function, Routine]
+) -> list[Statement]:
+    """A call with one result as an assignment."""
+
+    def converted(s: Statement) -> Statement:
+        if not isinstance(s, Call) or len(s.results) > 1:
+            return s
+        routine = routines[s.function]
+        value = routine.call(*(s.arguments[x] for x in routine.inputs), *routine.parameters)
+        place = {"guards": s.guards, "comment": s.comment, "section": s.section, "about": s.about}
+        return Assignment(s.writes[0], value, **place)  # type: ignore[arg-type]
+
+    return [converted(s) for s in body]
 
 
 def _routines(
@@ -98,5 +118,9 @@ def _routines(
         read.update(*(found[call.function].parameters for call in calls(tidy)))
         parameters = [x for x in map(sp.Symbol, program.parameters) if x in read]
         inputs = [x for x in examples[function].arguments if x in read]
-        found[function] = Routine(function, tidy, inputs, parameters, outputs, varying[function])
+        tidy = nested(_as_expressions(tidy, found), outputs)
+        call = sp.Function(f"routine{len(found)}")
+        found[function] = Routine(
+            function, tidy, inputs, parameters, outputs, varying[function], call
+        )
     return dict(sorted(found.items(), key=lambda item: item[0].is_table))

@@ -46,7 +46,8 @@ def render(model: Program, declared: Collection[str] | None = None) -> str:
     show = Printer(model, routines, names, layout.biased)
 
     def sections() -> list[tuple[str, str]]:
-        own = [s.section for s in body]  # a module's own sums stay with the effect before them
+        # A module's own sums stay with the effect before them.
+        own = [body[0].section or "What this build lacks", *(s.section for s in body[1:])]
         titles: Iterable[str] = accumulate(own, lambda last, title: title or last)
         groups = groupby(zip(titles, body, strict=True), key=lambda pair: pair[0])
         printed = [
@@ -114,12 +115,11 @@ def _function(
         *_declared("input", inputs, 2),
         *_declared("output", (names[x] for x in outputs), 2),
         *_declared("real", (*inputs, *(n for n in names.values() if n != name)), 2),
-        "        begin",
-        *packed((f"{names[x]} = 0.0;" for x in unset), 3),
-        *show.lines(body, 3),
-        *([] if is_direct else [f"            {name} = {names[returned]};"]),
-        "        end",
-        "    endfunction",
+        "    begin",
+        *packed((f"{names[x]} = 0.0;" for x in unset), 2),
+        *show.lines(body, 2),
+        *([] if is_direct else [f"        {name} = {names[returned]};"]),
+        "    end endfunction",
     ]
 
 

@@ -54,19 +54,27 @@ class Printer(InfixPrinter):
         self._names = {variable.name: name for variable, name in names.items()}
         self._names |= {x.name: f"`{x.name}" for x in CONSTANTS}
         self._names |= {AMBIENT.name: "$temperature", MULTIPLIER.name: "`MFACTOR"}
+        self._calls = {routine.call: name for name, routine in routines.values()}
         self._explained: set[str] = set()
 
     def __call__(self, expr: Expr) -> str:
         if expr.is_Relational and expr.rhs.is_Integer and str(expr.lhs) in self._model.parameters:
             return f"{expr.lhs} {expr.rel_op} {expr.rhs}"
+        if expr.func in self._calls:
+            return self._call(self._calls[expr.func], expr.args)
         if expr is sp.pi:
             return "`PI"
         if expr.is_Rational and expr.q % 3 == 0 and expr > 0:
             return f"({expr.p}.0/{expr.q}.0)"
         return super().__call__(expr)
 
+    def _call(self, name: str, arguments: Iterable[Expr]) -> str:
+        texts = (str(x) if x.is_Integer and abs(x) > 1 else self(x) for x in arguments)
+        return f"{name}({', '.join(texts)})"
+
     def _power(self, base: Expr, exponent: Expr) -> list[str]:
-        if exponent in (2, 3, 4) and not base.is_Atom:
+        is_long = not base.is_Atom or (exponent != 2 and len(self(base)) > 4)
+        if exponent in (2, 3, 4) and is_long:
             return [f"`POW{exponent}({self(base)})"]
         return super()._power(base, exponent)
 
@@ -108,7 +116,13 @@ class Printer(InfixPrinter):
                 lines += self._summary(statements[0], depth)
             head = wrap("else" if is_else else f"if ({self(guard[0])})", depth)
             inner = self._block(statements, depth + 1, level + 1)
-            if len(statements) == 1 and len(statements[0].guards) == level + 1:
+            is_single = len(statements) == 1 and len(statements[0].guards) == level + 1
+            if is_else and lines[-1].strip() == "end":
+                head = [f"{lines.pop()} else"]
+            joined = f"{head[-1]} {inner[0].lstrip()}"
+            if is_single and len(inner) == 1 and len(joined) <= WIDTH:
+                lines += [*head[:-1], joined]
+            elif is_single:
                 lines += head + inner
             else:
                 lines += [*head[:-1], f"{head[-1]} begin", *inner, f"{_INDENT * depth}end"]
@@ -123,20 +137,20 @@ class Printer(InfixPrinter):
 
     def _plain(self, body: Sequence[Statement], depth: int) -> list[str]:
         lines: list[str] = []
-        numbers: list[str] = []
+        short: list[str] = []
         for s in body:
             remarks = self._summary(s, depth) + comment(s.comment, depth)
-            is_number = isinstance(s, Assignment) and s.expr.is_Number
-            if numbers and (remarks or not is_number):
-                lines += packed(numbers, depth)
-                numbers = []
+            is_short = isinstance(s, Assignment) and s.expr.is_Atom
+            if short and (remarks or not is_short):
+                lines += packed(short, depth)
+                short = []
             lines += remarks
-            if is_number:
-                numbers.append(self._text(s))
+            if is_short:
+                short.append(self._text(s))
             else:
                 text = self._text(s)
                 lines += [_INDENT * depth + text] if isinstance(s, Check) else wrap(text, depth)
-        return lines + packed(numbers, depth)
+        return lines + packed(short, depth)
 
     def _text(self, s: Statement) -> str:
         if isinstance(s, Assignment):
@@ -145,9 +159,10 @@ class Printer(InfixPrinter):
             name, routine = self._routines[s.function]
             first, *others = (s.results[x] for x in routine.outputs)
             passed = [*(s.arguments[x] for x in routine.inputs), *routine.parameters, *others]
-            texts = (str(x) if x.is_Integer and abs(x) > 1 else self(x) for x in passed)
-            return f"{self(first)} = {name}({', '.join(texts)});"
+            return f"{self(first)} = {self._call(name, passed)};"
         assert isinstance(s, Check)
+        if s.is_lack:
+            return f'`LACKS("{s.message}");'
         if s.fatal:
             return f'$fatal(1, "{self._model.name}: {s.message}");'
         return f'$warning("{self._model.name} warning: {s.message}");'

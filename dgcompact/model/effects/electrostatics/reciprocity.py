@@ -32,13 +32,14 @@ def reciprocal_charges(
         first = m.let("image", channel.qg_mean - plates * tilt(drive))
         images = first, channel.q_mean - first
         weight = m.let("weight", 1 / (1 + bias.vds**2 / _FADE**2))
-        gains = m.let(
+        both, second = m.let(
             "gain",
             [
                 weight * (sum(s * q for s, q in zip(row, images, strict=True)) - own)
-                for row, own in zip(slopes, images, strict=True)
+                for row, own in zip(slopes, (channel.q_mean, images[1]), strict=True)
             ],
+            "of both gates together, whose slopes cost less, and of gate 2",
         )
-        on_first = first + gains[0] + plates * (bias.drive[0] - bias.drive[1])
-        m.update(means, [means[0] + sum(gains), means[1] + sum(gains) / 2, on_first])
+        on_first = first + both - second + plates * (bias.drive[0] - bias.drive[1])
+        m.update(means, [means[0] + both, means[1] + both / 2, on_first])
     return channel.with_means(means)

@@ -94,13 +94,17 @@ def _phase(contrast: Expr, angle: Expr) -> Expr:
 
 
 @equations
-def phase_excess(m: Scope, contrast: Expr, oxides: Sequence[Expr], k: Expr) -> tuple[Expr, Expr]:
-    """The phases across the stack less pi (Wang eq. 5.10 for any two oxides), and their slope."""
-    sides, rho = 2 // len(oxides), contrast
-    phases = sum(_phase(rho, k * t) for t in oxides)
+def phase_excess(m: Scope, contrast: Expr, oxides: Sequence[Expr], k: Expr) -> Expr:
+    """The phases across the stack less pi (Wang eq. 5.10 for any two oxides)."""
+    phases = sum(_phase(contrast, k * t) for t in oxides)
+    return k * m.card.tsi + 2 // len(oxides) * phases - sp.pi
+
+
+@equations
+def refine_wavenumber(m: Scope, rho: Expr, oxides: Sequence[Expr], k: Expr) -> Expr:
+    """A step of Newton's method on that."""
     rates = sum(t * (1 - rho**2) / (1 + rho**2 - 2 * rho * sp.cos(2 * k * t)) for t in oxides)
-    excess = m.let("excess", k * m.card.tsi + sides * phases - sp.pi)
-    return excess, m.let("rate", m.card.tsi + sides * rates)
+    return k - phase_excess(m, rho, oxides, k) / (m.card.tsi + 2 // len(oxides) * rates)
 
 
 @equations
@@ -109,11 +113,10 @@ def wavenumber(m: Scope, contrast: Expr, oxides: Sequence[Expr]) -> Expr:
     alike = m.let("k_alike", sp.pi / (m.card.tsi + 2 // len(oxides) * sum(oxides)))
     k = m.let("k", alike)
     for step in range(1, _BISECTIONS + 1):
-        excess, _ = phase_excess(m, contrast, oxides, k)
-        m.update(k, k + sp.Piecewise((-1, excess > 0), (1, True)) * alike / 2**step)
+        above = phase_excess(m, contrast, oxides, k) > 0
+        m.update(k, k + sp.Piecewise((-1, above), (1, True)) * alike / 2**step)
     for _ in range(_NEWTON_STEPS):
-        excess, rate = phase_excess(m, contrast, oxides, k)
-        m.update(k, k - excess / rate)
+        m.update(k, refine_wavenumber(m, contrast, oxides, k))
     return k
 
 
