@@ -4,7 +4,7 @@ Terms and factors that do not depend on bias are printed first and together, so 
 compiler folds them into the set-up stage. Small powers become products and square roots.
 """
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from typing import ClassVar
 
 import sympy as sp
@@ -12,6 +12,24 @@ import sympy as sp
 from dgcompact.symbolic.expressions import FREEZE_GRID, Expr, freeze, given, is_positive, slope
 
 _LONGEST_PRODUCT = 6
+
+
+def _factored(terms: Sequence[Expr]) -> list[Expr]:
+    """Terms with one number in front share it: sympy has multiplied it out."""
+    groups: dict[float, list[Expr]] = {}
+    for term in terms:
+        size = 1 if term.is_Number else abs(float(term.as_coeff_Mul()[0]))
+        groups.setdefault(size, []).append(term)
+    found = []
+    for size, group in groups.items():
+        if size == 1 or len(group) == 1:
+            found += group
+            continue
+        pairs = [term.as_coeff_Mul() for term in group]
+        lead = max(number for number, _ in pairs)
+        inside = sp.Add(*(rest if number * lead > 0 else -rest for number, rest in pairs))
+        found.append(sp.Mul(lead, inside, evaluate=False))
+    return found
 
 
 class InfixPrinter:
@@ -89,7 +107,7 @@ class InfixPrinter:
         return f"({self(expr)})" if compound else self(expr)
 
     def _sum(self, expr: Expr) -> str:
-        texts = [(self._varies(term), self(term)) for term in expr.args]
+        texts = [(self._varies(term), self(term)) for term in _factored(expr.args)]
         if 1 < sum(not varies for varies, _ in texts) < len(texts):
             ordered = sorted(texts, key=lambda pair: pair[0])
         else:  # nothing to fold, so read naturally: a leading minus goes last

@@ -53,7 +53,7 @@ def render(model: Program, declared: Collection[str] | None = None) -> str:
         printed = [
             (title, "\n".join(show.lines([s for _, s in group], 2))) for title, group in groups
         ]
-        return [(title, text) for title, text in printed if text]
+        return [(title, text) for title, text in printed if ";" in text]
 
     read = layout.symbols | model.results
     parameters = _parameters(model, read, declared)
@@ -63,7 +63,7 @@ def render(model: Program, declared: Collection[str] | None = None) -> str:
         is_partial=declared is not None,
         constants=_constants(read),
         groups=[(title, list(group)) for title, group in groupby(parameters, lambda p: p.group)],
-        declaration=lambda parameter: _declaration(parameter, show),
+        declaration=lambda parameter: _described(parameter, _declaration(parameter, show)),
         probes={name: node for name, node in model.probes.items() if sp.Symbol(name) in read},
         variables=_text(
             _declared("real", (n for n in names.values() if n not in model.outputs), 1)
@@ -93,7 +93,7 @@ def _constants(read: set[Expr]) -> list[str]:
     for symbol, (value, meaning) in CONSTANTS.items():
         if symbol in read:
             line = f"`define {symbol} {f'({value!r})' if value < 0 else repr(value)}"
-            joined = f"{line:<33} // {meaning}"
+            joined = f"{line:<{min(33, WIDTH - 4 - len(meaning))}} // {meaning}"
             lines += [joined] if len(joined) <= WIDTH else [*comment(meaning, 0), line]
     return lines
 
@@ -108,7 +108,7 @@ def _function(
     if is_direct:
         names[returned] = name
     inputs = [*(names[x] for x in routine.inputs), *(x.name for x in routine.parameters)]
-    show = Printer(model, routines, names, routine.biased)
+    show = Printer(model, routines, names, routine.biased, routine.function.is_table)
     return [
         *comment(routine.function.summary, 1),
         f"    analog function real {name};",
@@ -133,6 +133,18 @@ def _parameters(model: Program, read: set[Expr], wanted: Collection[str] | None)
     return kept[::-1]
 
 
+def _described(parameter: Parameter, declaration: str) -> str:
+    fields = {"desc": parameter.meaning, "units": parameter.unit}
+    fields |= {"type": "instance"} if parameter.instance else {}
+    attributes = ", ".join(f'{key}="{text}"' for key, text in fields.items() if text)
+    line = f"    (* {attributes} *) {declaration}"
+    return line if len(line) <= WIDTH else f"    (* {attributes} *)\n    {declaration}"
+
+
+def _limit(value: float) -> str:
+    return f"{value:.9g}"  # a longer row of digits would be an integer that overflows
+
+
 def _declaration(parameter: Parameter, show: Printer) -> str:
     name, default = parameter.name, sp.sympify(parameter.default)
     if parameter.choices:
@@ -140,8 +152,8 @@ def _declaration(parameter: Parameter, show: Printer) -> str:
         gaps = "".join(f" exclude ({a}:{b})" for a, b in pairwise(ordered) if b - a > 1)
         value = show(default).replace(".0", "")
         return f"parameter integer {name} = {value} from [{ordered[0]}:{ordered[-1]}]{gaps};"
-    low = "(-inf" if math.isinf(parameter.low) else f"[{float(parameter.low)!r}"
-    high = "inf)" if math.isinf(parameter.high) else f"{float(parameter.high)!r}]"
+    low = "(-inf" if math.isinf(parameter.low) else f"[{_limit(parameter.low)}"
+    high = "inf)" if math.isinf(parameter.high) else f"{_limit(parameter.high)}]"
     value = show(default)
     if parameter.is_option:
         value = f'`OPTION("{name}", {value})'

@@ -1,5 +1,6 @@
 """Statements as lines of Verilog-A."""
 
+import re
 import textwrap
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from itertools import groupby
@@ -48,12 +49,14 @@ class Printer(InfixPrinter):
         routines: Mapping[Function, tuple[str, Routine]],
         names: Mapping[Expr, str] = {},
         biased: Set[Expr] = frozenset(),
+        is_table: bool = False,
     ) -> None:
         super().__init__(biased)
         self._model, self._routines = model, routines
         self._names = {variable.name: name for variable, name in names.items()}
         self._names |= {x.name: f"`{x.name}" for x in CONSTANTS}
         self._names |= {AMBIENT.name: "$temperature", MULTIPLIER.name: "`MFACTOR"}
+        self._is_table = is_table
         self._calls = {routine.call: name for name, routine in routines.values()}
         self._explained: set[str] = set()
 
@@ -73,6 +76,8 @@ class Printer(InfixPrinter):
         return f"{name}({', '.join(texts)})"
 
     def _power(self, base: Expr, exponent: Expr) -> list[str]:
+        if base.is_Rational and exponent == 1:
+            return [self(base)]
         is_long = not base.is_Atom or (exponent != 2 and len(self(base)) > 4)
         if exponent in (2, 3, 4) and is_long:
             return [f"`POW{exponent}({self(base)})"]
@@ -131,26 +136,42 @@ class Printer(InfixPrinter):
 
     def _summary(self, s: Statement, depth: int) -> list[str]:
         """Those of the functions that `s` was written out of."""
-        new = [text for text in s.about if text not in self._explained]
+        new = [text for text in dict.fromkeys(s.about) if text not in self._explained]
         self._explained.update(new)
         return [line for text in new for line in comment(text, depth)]
 
     def _plain(self, body: Sequence[Statement], depth: int) -> list[str]:
+        """Copies and numbers share a line where they fit, and so do twins such as q_s and q_d."""
         lines: list[str] = []
-        short: list[str] = []
+        family = None
         for s in body:
-            remarks = self._summary(s, depth) + comment(s.comment, depth)
-            is_short = isinstance(s, Assignment) and s.expr.is_Atom
-            if short and (remarks or not is_short):
-                lines += packed(short, depth)
-                short = []
-            lines += remarks
-            if is_short:
-                short.append(self._text(s))
+            remarks, text = self._summary(s, depth) + comment(s.comment, depth), self._text(s)
+            before, family = family, self._family(s)
+            if family and family == before and not remarks and len(lines[-1] + text) < WIDTH:
+                lines[-1] += f" {text}"
+            elif isinstance(s, Check):
+                lines += [*remarks, _INDENT * depth + text]
             else:
-                text = self._text(s)
-                lines += [_INDENT * depth + text] if isinstance(s, Check) else wrap(text, depth)
-        return lines + packed(short, depth)
+                lines += [*remarks, *(wrapped := self._wrapped(text, depth))]
+                family = family if len(wrapped) == 1 else None
+        return lines
+
+    def _family(self, s: Statement) -> str | None:
+        if not isinstance(s, Assignment):
+            return None
+        if s.expr.is_Atom or self._is_table:
+            return "="
+        return re.sub(r"_by_.*|(_[sdg])?[\d_]*$", "", self(s.target), count=1)
+
+    def _wrapped(self, text: str, depth: int) -> list[str]:
+        if not self._is_table:
+            return wrap(text, depth)
+        lines = [_INDENT * depth]
+        for word in text.replace(", ", ",\0").split("\0"):
+            if len(lines[-1] + word) > WIDTH:
+                lines.append(_INDENT * 3)
+            lines[-1] += word
+        return lines
 
     def _text(self, s: Statement) -> str:
         if isinstance(s, Assignment):
