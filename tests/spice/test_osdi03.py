@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 
 from dgcompact.cli.main import create_app
 from dgcompact.codegen.compiler import compile_veriloga
+from dgcompact.codegen.veriloga import veriloga
 from dgcompact.resources import shipped
 from dgcompact.spice.batch import run_batch
 from dgcompact.spice.build import build
@@ -103,6 +104,14 @@ def test_an_ngspice_that_gives_tnom_in_kelvin_gets_the_same_current(old_program,
 
     assert current(older, 350) == pytest.approx(current(None, 27, "tnom=76.85"), rel=1e-6)
     assert current(None, 350) == pytest.approx(current(None, 27, "tnom=350"), rel=1e-6)
+
+
+@pytest.mark.parametrize(("module", "limits"), [("dgsym", 3), ("dgasym", 4)])
+def test_each_limit_has_the_spacer_that_an_old_ngspice_needs_to_step_in_time(module, limits):
+    """Its estimate of a step's error starts at these states, and reads them as Q and I."""
+    descriptor = (ctypes.c_uint32 * 27).in_dll(ctypes.CDLL(compiled(module)), "OSDI_DESCRIPTORS")
+    assert descriptor[26] == 2 * limits  # num_states
+    assert re.findall(r"= `(SPACER|LIMIT)", veriloga(module)) == ["SPACER", "LIMIT"] * limits
 
 
 def test_a_copy_of_a_copy_is_the_same_and_runs_in_a_new_ngspice(leaky, tmp_path):
