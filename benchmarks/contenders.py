@@ -5,14 +5,17 @@ self-heating off. Ours also get the peers' default series resistance and mobilit
 has an internal node: the peers run in their fastest resistance mode, and with no quantum terms.
 """
 
+import re
 import time
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchmarks.peers import peer_folder
 from dgcompact.codegen.compiler import CompilerWarning, compile_veriloga
 from dgcompact.codegen.veriloga import veriloga
+from dgcompact.numbers import parse_number
+from dgcompact.spice.tailored import tailored
 
 
 @dataclass(frozen=True)
@@ -25,13 +28,12 @@ class Contender:
     p_card: str
     instance: str
     is_peer: bool = False
+    is_tailored: bool = False  # as by `build --for FILE --cpu native`
 
     def compile(self, fresh: bool = False) -> tuple[Path, float]:
         """The compiled model, and the seconds that the compiler took."""
         includes = [peer_folder(self.source)] if self.is_peer else []
-        text = (
-            (includes[0] / f"{self.source}.va").read_text() if includes else veriloga(self.source)
-        )
+        text = (includes[0] / f"{self.source}.va").read_text() if includes else self._our_source()
         started = time.perf_counter()
         with warnings.catch_warnings():
             if self.is_peer:
@@ -42,8 +44,22 @@ class Contender:
                 defines=["__NGSPICE__"] * self.is_peer,
                 includes=includes,
                 fresh=fresh,
+                native=self.is_tailored,
             )
         return osdi, time.perf_counter() - started
+
+    def _our_source(self) -> str:
+        if not self.is_tailored:
+            return veriloga(self.source)
+        settings = (re.findall(r"(\w+)=(\S+)", line) for line in self.cards())
+        cards = [{name: parse_number(text) for name, text in pairs} for pairs in settings]
+        return tailored(self.source, cards)
+
+    def with_card(self, settings: str) -> "Contender":
+        """The same, with `settings` added to both cards or replacing theirs."""
+        names = {name for name, _ in re.findall(r"(\w+)=(\S+)", settings)}
+        kept = (word for word in self.card.split() if word.partition("=")[0] not in names)
+        return replace(self, card=" ".join([*kept, settings]))
 
     def cards(self) -> list[str]:
         return [

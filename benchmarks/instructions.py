@@ -1,4 +1,4 @@
-"""Instructions for one evaluation of a device, counted by valgrind's callgrind.
+"""Instructions for one evaluation of a device, by callgrind: `python -m benchmarks.instructions`.
 
 Unlike a time, the count does not depend on what else the machine does.
 """
@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from benchmarks.contenders import Contender
+from benchmarks.contenders import PAIRS, Contender
 from dgcompact.errors import DgcompactError
 from dgcompact.spice.batch import find_program
 
@@ -45,3 +45,11 @@ def instructions(contender: Contender, osdi: Path) -> float:
         raise DgcompactError(f"ngspice never evaluated {contender.label} under valgrind.")
     count, cost = max(((int(count), int(cost)) for count, cost in calls), key=lambda pair: pair[1])
     return cost / count
+
+
+if __name__ == "__main__":
+    print("| model | instructions | with `revision=2` |\n|---|---|---|")
+    for ours, peer in PAIRS:
+        counts = [instructions(c, c.compile()[0]) for c in (ours, ours.with_card("revision=2"))]
+        print(f"| {ours.label} | {counts[0]:.0f} | {counts[1]:.0f} |")
+        print(f"| {peer.label} | {instructions(peer, peer.compile()[0]):.0f} | |")

@@ -42,7 +42,7 @@ _EFFECTS: list[dict[str, tuple[float, float]]] = [
 _GEOMETRY = {"l": (14e-9, 1e-6), "w": (2e-8, 1e-6), "tsi": (3e-9, 2e-8), "phig": (4.3, 4.9)}
 
 
-def _card(random: np.random.Generator, module: str) -> dict[str, float]:
+def random_card(random: np.random.Generator, module: str) -> dict[str, float]:
     limits = dict(_GEOMETRY)
     for effect in _EFFECTS:
         limits |= effect if random.random() < 0.4 else {}
@@ -84,7 +84,7 @@ def record() -> list[dict[str, Any]]:
     cases: list[dict[str, Any]] = []
     while len(cases) < _CARDS:
         module = ("dgsym", "dgasym")[len(cases) % 2]
-        card = _card(random, module)
+        card = random_card(random, module)
         vg, vd, vg2 = np.round(
             card["polarity"] * random.uniform(-0.4, 1.2, (3, _BIASES)), 3
         ).tolist()

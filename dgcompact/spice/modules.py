@@ -1,6 +1,6 @@
 """The compiled modules, and the netlist lines that use a `Device`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -8,12 +8,27 @@ from dgcompact.codegen.compiler import compile_veriloga
 from dgcompact.codegen.veriloga import veriloga
 from dgcompact.device import Device, parameters_of
 from dgcompact.netlist.cards import check_name
+from dgcompact.spice.tailored import tailored
 
 
 @cache
 def compiled(module: str) -> Path:
     """The .osdi file of `dgsym` or `dgasym`, built on first use."""
     return compile_veriloga(veriloga(module), module)
+
+
+def compiled_for(module: str, cards: Iterable[Mapping[str, float]]) -> Path:
+    """A faster .osdi, for these cards and for any that set the same switches and names."""
+    known = parameters_of(module)
+
+    def kind(card: Mapping[str, float]) -> tuple[tuple[str, float | None], ...]:
+        own = (
+            (name, card[name], p) for name, p in known.items() if name in card and not p.instance
+        )
+        return tuple((name, x if p.choices or x == p.default else None) for name, x, p in own)
+
+    kinds = sorted({kind(card) for card in cards}, key=repr)
+    return compile_veriloga(tailored(module, [dict(items) for items in kinds]), module)
 
 
 def split_settings(device: Device) -> tuple[dict[str, float], dict[str, float]]:

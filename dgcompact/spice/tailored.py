@@ -5,9 +5,10 @@ from pathlib import Path
 
 import sympy as sp
 
+from dgcompact.codegen.outline import program
+from dgcompact.codegen.store import stored
 from dgcompact.codegen.veriloga import render
 from dgcompact.errors import DgcompactError
-from dgcompact.model.modules import program
 from dgcompact.netlist.usage import card_uses
 from dgcompact.symbolic.expressions import Expr, substitute
 
@@ -16,6 +17,10 @@ Settings = Mapping[str, float | None]  # None stands for any value
 
 def tailored(module: str, cards: Sequence[Settings]) -> str:
     """The Verilog-A of `module` for these cards. It refuses by name one that needs more."""
+    return stored(("tailored", module, [dict(c) for c in cards]), lambda: _source(module, cards))
+
+
+def _source(module: str, cards: Sequence[Settings]) -> str:
     model = program(module).only_for([_known(module, card) for card in cards])
     instance = (name for name, parameter in model.parameters.items() if parameter.instance)
     return render(model, {*instance, *(name for card in cards for name in card)})
@@ -25,8 +30,7 @@ def tailored_to_file(path: Path) -> dict[str, str]:
     """The source of each module that has a card in a netlist or a library."""
     cards: dict[str, list[Settings]] = {}
     for use in card_uses(path):
-        each = [{**use.settings, **device} for device in use.devices]
-        cards.setdefault(use.module, []).extend([use.settings, *each])
+        cards.setdefault(use.module, []).append(use.settings)
     if not cards:
         raise DgcompactError(
             f"{path} has no dgsym or dgasym card: give --for the netlist or the card library "

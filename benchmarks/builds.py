@@ -1,0 +1,42 @@
+"""Each build and each costly effect beside its peer: `python -m benchmarks.builds`."""
+
+import argparse
+from collections.abc import Iterator
+from dataclasses import replace
+
+from benchmarks.contenders import PAIRS
+from benchmarks.timing import race
+
+HEAD = ["card", "module", "load: plain build", "`--for`", "transient: plain build", "`--for`"]
+# What is added to our card, and to the peer's.
+_CARDS = [
+    ("", ""),
+    ("revision=2", ""),
+    ("nbody=1e24", ""),
+    ("ngate=1e26", ""),
+    ("igmod=1", "igcmod=1"),
+]
+
+
+def rows(repeats: int) -> Iterator[list[object]]:
+    """The peer's time over ours, on a chain of inverters."""
+    for ours, peer in PAIRS:
+        for own, theirs in _CARDS:
+            plain = ours.with_card(own)
+            contenders = plain, replace(plain, is_tailored=True), peer.with_card(theirs)
+            *timed, other = race(contenders, ring=False, copies=1, repeats=repeats)
+            yield [
+                f"`{own}`" if own else "as above",
+                ours.label,
+                *(f"{other.load / run.load:.1f}" for run in timed),
+                *(f"{other.transient / run.transient:.1f}" for run in timed),
+            ]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3, help="of each timed run")
+    for row in (HEAD, ["---"] * len(HEAD)):
+        print("|", " | ".join(row), "|")
+    for cells in rows(max(1, parser.parse_args().repeats)):
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
