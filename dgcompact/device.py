@@ -11,7 +11,6 @@ from dgcompact.codegen.numpy_model import NumpyModel
 from dgcompact.codegen.outline import outline
 from dgcompact.errors import DgcompactError
 from dgcompact.numbers import parse_number
-from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.physics.film import Film
 from dgcompact.symbolic.parameter import Parameter
 
@@ -30,7 +29,7 @@ def _lookup(module: str, name: str) -> Parameter:
     known |= {parameter.alias: parameter for parameter in known.values() if parameter.alias}
     if name in known:
         return known[name]
-    if module == "dgsym" and name in ("tox2", "phig2"):
+    if module == "dgsym" and name in ("tox2", "phig2", "nbg", "welltype"):
         raise DgcompactError(f"dgsym has two equal gates and no {name}: use the module dgasym.")
     if name == "temp":
         raise DgcompactError(
@@ -106,9 +105,9 @@ class Device:
         """The cross-section that the reference solver takes, at a circuit temperature in kelvin."""
         setup = self._model(temp).setup
         second = "2" if self.module == "dgasym" else ""
-        warming = float(setup["kelvin"]) / (self["tnom"] + ZERO_CELSIUS)
+        warming = float(setup["warming"])
         shift = self["polarity"] * (self["delvt"] + self["kt1"] * (warming - 1))
-        optional = ("nbody", "barrier", "mox", "ngate")
+        optional = ("nbody", "barrier", "mox", "ngate", "ttail", "nbg", "welltype")
         return Film(
             tsi=self["tsi"],
             tox=float(setup["t_ox"]),

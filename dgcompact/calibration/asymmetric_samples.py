@@ -28,6 +28,7 @@ _BETWEEN = (
 _THRESHOLDS = 5
 _LARGEST_OFFSET, _LARGEST_OVERDRIVE, _FAR_OVERDRIVE = 4.2, 1.7, 2.5  # V
 _WEAK_CHARGE = 0.05  # where a sweep starts: the charge barely bends the bands
+_UNDERFLOW = 1e-280  # C/m^2
 _GOLDEN = (math.sqrt(5) - 1) / 2  # staggers the biases, so that no two films share them
 
 # The rows of `sample_film`. The last three are the film's capacitances d(q, q1 - q2)/d(v, x).
@@ -81,9 +82,11 @@ def _onset(solver: FilmSolver, offset: float) -> float:
     """The drive at which the film holds `_WEAK_CHARGE`."""
     film = solver.film
     empty = -10 * film.phit
-    vg = film.polarity * (empty - film.gate_drives(0, 0)[0])
-    charge = solver.solve(vg, vg - film.polarity * offset).charge
-    return empty + film.phit * math.log(_WEAK_CHARGE * charge_unit(film) / charge)
+    while True:
+        vg = film.polarity * (empty - film.gate_drives(0, 0)[0])
+        if (charge := solver.solve(vg, vg - film.polarity * offset).charge) > _UNDERFLOW:
+            return empty + film.phit * math.log(_WEAK_CHARGE * charge_unit(film) / charge)
+        empty -= film.phit * math.log(_UNDERFLOW) / 2
 
 
 def _sweep(solver: FilmSolver, offset: float, points: int, stagger: float) -> Array:

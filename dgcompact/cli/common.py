@@ -73,7 +73,7 @@ def chosen_device(
     from dgcompact.device import Device
     from dgcompact.netlist.cards import read_card
 
-    unequal = {"tox2", "phig2"} & settings.keys()
+    unequal = {"tox2", "phig2", "nbg"} & settings.keys()
     if path is None:
         if model or section:
             raise DgcompactError("--model and --section pick a card: name its file with --card.")

@@ -75,6 +75,7 @@ def solve(
     import numpy as np
 
     from dgcompact.files import output_folder
+    from dgcompact.model.temperature import COLDEST_LATTICE
     from dgcompact.report import film_curves, film_inside, fin
     from dgcompact.solvers.fin import check_fin
     from dgcompact.solvers.poisson_schrodinger import FilmSolver
@@ -82,15 +83,16 @@ def solve(
     from dgcompact.studies.fin import solve_fin
 
     kelvin = _number("--temp", temp)
-    if not _COLDEST <= kelvin <= _HOTTEST:
-        raise DgcompactError(
-            f"--temp {temp} is outside the solver's {_COLDEST:g}-{_HOTTEST:g} K. "
-            "Give kelvin: 27 °C is 300."
-        )
     shortcuts = [
         f"{name}={text}" for name, text in (("tsi", tsi), ("tox", tox)) if text is not None
     ]
     device = chosen_device(parse_settings([*(settings or ()), *shortcuts]), card, model, section)
+    coldest = COLDEST_LATTICE if device["ttail"] else _COLDEST
+    if not coldest <= kelvin <= _HOTTEST:
+        raise DgcompactError(
+            f"--temp {temp} is outside the solver's {coldest:g}-{_HOTTEST:g} K. "
+            "Give kelvin: 27 °C is 300. Deep cold needs a band tail, such as --set ttail=35."
+        )
     film = device.film(kelvin)
 
     def voltages(flag: str, text: str | None, default: str, most: int) -> list[float]:

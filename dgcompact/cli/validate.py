@@ -26,6 +26,12 @@ def validate(
     full: Annotated[
         bool, typer.Option("--full", help="More devices, and all of 2-50 nm and 77-473 K.")
     ] = False,
+    effects: Annotated[
+        bool,
+        typer.Option(
+            "--effects", help="Only print the errors of the film's optional effects and of leakage."
+        ),
+    ] = False,
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="Check your own device instead."),
@@ -51,10 +57,14 @@ def validate(
     from dgcompact.studies.comparison import compare
 
     own = bool(settings) or temp is not None or vg2 is not None
-    if own and full:
+    if own and (full or effects):
+        flag = "--full" if full else "--effects"
         raise DgcompactError(
-            "--full checks the built-in devices: drop it, or --set, --temp, --vg2."
+            f"{flag} checks the built-in devices: drop it, or --set, --temp, --vg2."
         )
+    if effects:
+        _print_effects(_FULL if full else _BEYOND)
+        return
     chosen = [_own_group(parse_settings(settings), temp, vg2)] if own else []
     folder = output_folder(output)
     with working("Compiling"):
@@ -83,20 +93,41 @@ def validate(
         raise DgcompactError(f"A limit is broken by{listed}{more}")
 
 
+def _print_effects(count: int) -> None:
+    import numpy as np
+
+    from dgcompact.studies import film_effects
+
+    print(f"The median and the worst of {count} devices' largest errors in charge:")
+    rows = [["effect", "module", "below threshold, mV", "above it, %", "from 0.1 V above, %"]]
+    for title, cases in film_effects.effect_groups(count):
+        errors = [film_effects.charge_errors(case) for case in progress(cases, title)]
+        pairs = zip(*(film_effects.summary(errors, f) for f in (np.median, np.max)), strict=True)
+        rows.append([title, cases[0].device.module, *(f"{a:.1f}, {b:.1f}" for a, b in pairs)])
+    print_table(rows)
+    rows = [["dielectric", "gate current over the reference"]]
+    for name, stack in film_effects.STACKS.items():
+        ratios = film_effects.leakage_ratios(stack)
+        rows.append([name, f"{ratios.min():.2f} to {ratios.max():.2f}"])
+    print_table(rows)
+
+
 def _own_group(settings: dict[str, float], temp: str | None, vg2: str | None) -> "Group":
     from dgcompact.device import ROOM_TEMPERATURE, Device
+    from dgcompact.model.temperature import COLDEST_LATTICE
     from dgcompact.studies.comparison import Case
     from dgcompact.studies.groups import own_group
 
+    coldest = COLDEST_LATTICE if settings.get("ttail") else _COLDEST
     kelvin = (
-        ROOM_TEMPERATURE if temp is None else number_within("--temp", temp, _COLDEST, _HOTTEST, "K")
+        ROOM_TEMPERATURE if temp is None else number_within("--temp", temp, coldest, _HOTTEST, "K")
     )
     back = (
         None
         if vg2 is None
         else number_within("--vg2", vg2, -_LARGEST_BACK_BIAS, _LARGEST_BACK_BIAS, "V")
     )
-    two_gates = back is not None or "tox2" in settings or "phig2" in settings
+    two_gates = back is not None or any(name in settings for name in ("tox2", "phig2", "nbg"))
     case = Case(Device("dgasym" if two_gates else "dgsym", **settings), kelvin, back)
     group, left_out = own_group(case)
     if left_out:

@@ -84,7 +84,7 @@ def bands(m: Scope, film: Film) -> Film:
         ground=levels[0],
         confinement=sp.Piecewise((0, m.card.qmmod < 1), (levels[0], True)),
         log_q0=log_flat_charge(m, film, levels),
-        log_nc=sp.log(film.kelvin**1.5 * bulk),
+        log_nc=sp.log(film.t_carriers**1.5 * bulk),
         q_film=film.eps_si * film.phit / film.t_film,
         c_through=None if film.tied else 1 / elastance,
     )

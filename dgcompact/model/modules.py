@@ -17,6 +17,7 @@ from dgcompact.model.effects.electrostatics.edge_charge import edge_charges
 from dgcompact.model.effects.electrostatics.poly_gate import poly_gate
 from dgcompact.model.effects.electrostatics.reciprocity import reciprocal_charges
 from dgcompact.model.effects.electrostatics.subthreshold import below_threshold, linear_dibl
+from dgcompact.model.effects.electrostatics.well import well_depletion
 from dgcompact.model.effects.leakage.gate_current import gate_current
 from dgcompact.model.effects.leakage.gidl import gidl
 from dgcompact.model.effects.noise import noise
@@ -25,6 +26,7 @@ from dgcompact.model.effects.parasitics.resistance import series_resistance, ter
 from dgcompact.model.effects.parasitics.substrate import substrate_capacitors
 from dgcompact.model.effects.parasitics.underlap import underlap_resistance
 from dgcompact.model.effects.transport.ballistic import ballistic_limit
+from dgcompact.model.effects.transport.impact_ionisation import avalanche_noise, impact_ionisation
 from dgcompact.model.effects.transport.knee import beyond_the_knee, limit_the_drop
 from dgcompact.model.effects.transport.mobility import low_field_mobility, mobility_loss
 from dgcompact.model.effects.transport.non_quasi_static import non_quasi_static
@@ -34,7 +36,7 @@ from dgcompact.model.effects.transport.velocity_saturation import (
     velocity_saturation,
 )
 from dgcompact.model.records import Bias, Channel, Ends, Film, Gate
-from dgcompact.model.temperature import temperature
+from dgcompact.model.temperature import band_tail, temperature
 from dgcompact.symbolic.program import Flows, Module, Program
 
 MODULES = ("dgsym", "dgasym")
@@ -56,6 +58,7 @@ def program(module: str) -> Program:
 def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     structure.declare(m, gates)
     film = structure.materials(m, temperature(m), gates)
+    film = band_tail(m, film)
     film, wells = penetration.widen_the_well(m, film)
     film = bands.bands(m, film)
     film = penetration.refill_the_flat_film(m, film, wells)
@@ -66,6 +69,8 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     transport = critical_field(m, film, low_field_mobility(m, film))
 
     bias = voltages(m, film)
+    if not film.tied:
+        bias = well_depletion(m, film, bias)
     barrier = short_channel.lower_the_barrier(m, film, bias, transport)
     barrier = linear_dibl(m, film, bias, barrier)
     drive = below_threshold(m, film, bias, drives(m, bias, barrier.lowering))
@@ -84,6 +89,7 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     saturated, stored = velocity_saturation(m, film, bias, channel, transport)
     transport = ballistic_limit(m, film, bias, barrier, channel, transport, saturated)
     transport = beyond_the_knee(m, knee, transport)
+    transport, pairs = impact_ionisation(m, film, bias, channel, transport)
     gain, i_channel = current(m, transport)
 
     m.add(Flows(currents={("d", "s"): i_channel}))
@@ -103,6 +109,7 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     noises = noise(m, film, bias, channel, gain, g)
     m.lag, direct_noises = non_quasi_static(m, film, channel, gain, noises)
     m.add(direct_noises)
+    m.add(avalanche_noise(m, pairs, i_channel, noises))
 
     operating_point.current_outputs(m, film, g, noises.noises)
     operating_point.capacitance_outputs(m, film, g["g"])
@@ -149,7 +156,7 @@ def _independent_core(
 
 def _expose(m: Module, film: Film, barrier: short_channel.Barrier) -> None:
     """What Python reads of a card's set-up."""
-    for name in ("kelvin", "band_gap", "width", "length"):
+    for name in ("kelvin", "warming", "band_gap", "width", "length"):
         m.expose(name, getattr(film, name))
     for gate in film.gates:
         m.expose(f"t_ox{gate.suffix}", gate.t_ox)

@@ -61,9 +61,10 @@ class Valley(NamedTuple):
 class Film(NamedTuple):
     """The device before any bias is known."""
 
-    kelvin: Expr
-    phit: Expr  # kT/q
-    warming: Expr  # the temperature over tnom
+    kelvin: Expr  # of the lattice
+    t_carriers: Expr  # the temperature that fills the bands as the lattice and a band tail do
+    phit: Expr  # kT/q at that
+    warming: Expr  # the temperature over tnom, both levelled off by tmobsat
     band_gap: Expr
     band_edge: Expr = None  # of the carriers' band, eV below vacuum
     eps_si: Expr = None

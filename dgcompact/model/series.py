@@ -13,12 +13,13 @@ from dgcompact.arrays import Array
 from dgcompact.model.constants import coefficients
 from dgcompact.model.records import Film
 from dgcompact.symbolic.expressions import Expr
-from dgcompact.symbolic.scope import Scope, equations
+from dgcompact.symbolic.scope import Scope, equations, table
 
 R = TypeVar("R")
 
 THICKNESS_RANGE = (2e-9, 50e-9)  # m
 TEMPERATURE_RANGE = (77.0, 473.0)  # K
+COLD_RANGE = (20.0, TEMPERATURE_RANGE[0])  # K; corrections reach here, for cards with a band tail
 _UNIT = 1e-7  # the last digit that a calibration keeps
 _OVERSHOOT = 0.02  # how far past the calibrated range a coordinate can drift
 
@@ -67,12 +68,18 @@ def levelled(m: Scope, raw: Expr) -> Expr:
 
 def warmth(m: Scope, film: Film) -> Expr:
     """ln T, from -1 to 1 over the calibrated range."""
-    return levelled(m, coordinate(sp.log(film.kelvin), TEMPERATURE_RANGE))
+    return levelled(m, coordinate(sp.log(film.t_carriers), TEMPERATURE_RANGE))
 
 
 def places(m: Scope, film: Film) -> tuple[Expr, Expr]:
     """The film's coordinates in a table: of its thickness, and of its temperature."""
     return levelled(m, coordinate(sp.log(film.t_film), THICKNESS_RANGE)), warmth(m, film)
+
+
+def coldness(kelvin: Expr, k: Expr) -> Expr:
+    """ln of the temperature at the coordinate `k` over the true one: 0 unless colder than 77 K."""
+    half_span = math.log(TEMPERATURE_RANGE[1] / TEMPERATURE_RANGE[0]) / 2
+    return half_span * sp.Max(k - coordinate(sp.log(kelvin), TEMPERATURE_RANGE), 0)
 
 
 @equations
@@ -97,12 +104,35 @@ def _units(value: float) -> Expr:
     return sp.Integer(round(value / _UNIT))
 
 
-def fitted(m: Scope, file: str, record: Callable[..., R], t: Expr, k: Expr) -> R:
-    """A record whose every field is a series, from the table of its name in `file`."""
+def fitted(m: Scope, bands: dict[str, Any], record: Callable[..., R], t: Expr, k: Expr) -> R:
+    """A record whose every field is a series, from the table of its name for the card's band."""
 
     def row(polarity: int, surface: int) -> R:
-        tables = coefficients(file)[band_key(polarity, surface)].items()
+        tables = bands[band_key(polarity, surface)].items()
         numbers = {name: [[_units(x) for x in line] for line in rows] for name, rows in tables}
         return record(**{name: series(m, t, k, c) for name, c in numbers.items()})
 
     return by_band(m, "fitted", row)
+
+
+@table
+def cold_table(m: Scope, core: str, t: Expr, cold: Expr) -> dict[str, Expr]:
+    """What a core's coefficients gain below 77 K, for each unit of coldness."""
+    return fitted(m, coefficients("cold")[core], dict, t, cold)
+
+
+def film_coefficients(
+    m: Scope,
+    film: Film,
+    core: str,
+    warm_table: Callable[[Scope, Expr, Expr], Any],
+    cooled: Callable[[Any, Expr], Any] = lambda warm, _: warm,
+) -> Any:
+    """The record of `warm_table`. With a band tail it is `cooled`, and then corrected."""
+    t, k = places(m, film)
+    found = m.let("film", warm_table(m, t, k))
+    with m.when(m.card.ttail > 0):
+        cold = m.let("coldness", coldness(film.t_carriers, k))
+        scaled, gains = cooled(found, cold), cold_table(m, core, t, cold).items()
+        m.update(found, scaled._replace(**{n: getattr(scaled, n) + cold * x for n, x in gains}))
+    return found

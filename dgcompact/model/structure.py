@@ -8,6 +8,7 @@ from dgcompact.model.records import Film, Gate
 from dgcompact.model.series import THICKNESS_RANGE
 from dgcompact.model.temperature import UNSET_TEMPERATURE
 from dgcompact.physics import constants
+from dgcompact.physics.bands import bulk_density_of_states
 from dgcompact.physics.gate_stack import EOT_TOLERANCE, HFO2, SIO2
 from dgcompact.symbolic.expressions import Expr, given
 from dgcompact.symbolic.scope import Scope, effect
@@ -96,7 +97,17 @@ def _gate_stack(m: Scope, gates: tuple[Gate, ...]) -> None:
     phig = m.parameter("phig", 4.61, "eV", "Gate work function", **metal)
     if len(gates) == 2:
         m.parameter("tox2", _stack_or(m, tox), "m", "Oxide thickness under gate 2", **oxide)
-        m.parameter("phig2", phig, "eV", "Work function of gate 2", **metal)
+        m.parameter("phig2", _well_or(m, phig), "eV", "Work function of gate 2", **metal)
+
+
+def _well_or(m: Scope, metal: Expr) -> Expr:
+    """The work function at 300 K of the well that is gate 2, if it is one."""
+    p, phit = m.card, constants.thermal_voltage(300.0)
+    m.parameter("nbg", 0, "m^-3", "Doping of a well as gate 2; 0 is a metal", low=0, high=1e27)
+    m.parameter("welltype", 1, "", "1 for an n-type well, -1 for p-type", choices=(1, -1))
+    n, holes = (phit * sp.log(bulk_density_of_states(s, 300.0) / (p.nbg + 1)) for s in (1, -1))
+    well = p.easub + sp.Piecewise((n, p.welltype > 0), (p.bg0sub - holes, True))
+    return sp.Piecewise((well, p.nbg > 0), (metal, True))
 
 
 def _transition_layer(m: Scope) -> None:

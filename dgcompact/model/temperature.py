@@ -1,15 +1,22 @@
-"""The device's temperature, and the band gap at it."""
+"""The temperatures of the lattice and of the carriers, and the band gap."""
 
 import sympy as sp
 
 from dgcompact.model.constants import K_OVER_Q, ZERO_CELSIUS
 from dgcompact.model.records import Film
-from dgcompact.model.series import TEMPERATURE_RANGE
-from dgcompact.symbolic.expressions import AMBIENT
+from dgcompact.model.series import COLD_RANGE, TEMPERATURE_RANGE
+from dgcompact.symbolic.expressions import AMBIENT, Expr
 from dgcompact.symbolic.scope import Scope, effect
 
 UNSET_TEMPERATURE = -300  # degC; the default of `temp`, which then is the circuit's
 _COLDEST, _HOTTEST = 20, 1000  # K; past these the model is refused
+COLDEST_LATTICE = 1  # K, with a band tail
+_SHARPNESS = 2.5  # 2 suits a full film, and infinity an empty one; this is best at threshold
+
+
+def levelled_off(kelvin: Expr, floor: Expr) -> Expr:
+    """The higher of two temperatures, with the corner rounded."""
+    return (kelvin**_SHARPNESS + floor**_SHARPNESS) ** (1 / _SHARPNESS)
 
 
 @effect("Temperature")
@@ -21,7 +28,7 @@ def temperature(m: Scope) -> Film:
         27,
         "degC",
         "The card's temperature; else .option tnom",
-        low=-260,
+        low=-272,
         high=700,
         is_option=True,
     )
@@ -32,18 +39,40 @@ def temperature(m: Scope) -> Film:
     )
     m.parameter("kt1", 0, "V", "The threshold rises by kt1 (T/tnom - 1)", low=-2, high=2)
     m.parameter("tbgbsub", 636, "K", "Varshni's beta of the gap", low=0, high=1e4)
+    m.parameter("ttail", 0, "K", "Band tail: the swing levels off below it", low=0, high=200)
+    m.parameter("tmobsat", p.ttail, "K", "The laws in T/tnom level off below it", low=0, high=500)
 
     own = sp.Piecewise((AMBIENT, p.temp < UNSET_TEMPERATURE + 1), (p.temp + ZERO_CELSIUS, True))
     kelvin = m.let("kelvin", own + p.dtemp)
-    m.refuse(
-        (kelvin < _COLDEST) | (kelvin > _HOTTEST),
-        f"the temperature plus dtemp is outside {_COLDEST} to {_HOTTEST} K: change either.",
-    )
+    nominal = m.let("nominal", p.tnom + ZERO_CELSIUS)
+    carriers, warming = m.let("t_carriers", kelvin), m.let("warming", kelvin / nominal)
     coldest, hottest = TEMPERATURE_RANGE
+    with m.when(p.ttail > 0):
+        m.refuse(kelvin < COLDEST_LATTICE, f"the temperature is under {COLDEST_LATTICE} K.")
+        m.update(carriers, levelled_off(kelvin, p.ttail), "the tail acts as heat does")
+    with m.when(p.tmobsat > 0):
+        m.update(warming, levelled_off(kelvin, p.tmobsat) / levelled_off(nominal, p.tmobsat))
+    m.refuse(
+        (carriers < _COLDEST) | (kelvin > _HOTTEST),
+        f"the temperature plus dtemp is outside {_COLDEST} to {_HOTTEST} K: change either. "
+        f"Colder needs a ttail of {COLD_RANGE[0]:g} or more.",
+    )
     m.warn(
-        (kelvin < coldest - 1) | (kelvin > hottest + 1),
+        ((kelvin < coldest - 1) & (p.ttail <= 0)) | (kelvin > hottest + 1),
         f"the temperature is outside the calibrated {coldest:g} to {hottest:g} K: extrapolating.",
     )
-    nominal = m.let("nominal", p.tnom + ZERO_CELSIUS)
     narrowing = kelvin**2 / (kelvin + p.tbgbsub) - nominal**2 / (nominal + p.tbgbsub)
-    return Film(kelvin, K_OVER_Q * kelvin, kelvin / nominal, p.bg0sub - p.tbgasub * narrowing)
+    return Film(kelvin, carriers, K_OVER_Q * carriers, warming, p.bg0sub - p.tbgasub * narrowing)
+
+
+@effect("Band tail")
+def band_tail(m: Scope, film: Film) -> Film:
+    """Levels spread over k ttail fill as at a higher temperature (Bohuslavskyi et al. 2019). The
+    variance s^2 that this leaves out lowers the band edge by s^2/2kT.
+    """
+    flatbands = m.let("flatband", [gate.flatband for gate in film.gates])
+    with m.when(m.card.ttail > 0):
+        excess = (film.kelvin**2 + m.card.ttail**2) / film.t_carriers**2 - 1
+        shift = m.let("tail_shift", sp.pi**2 / 6 * film.phit * excess)
+        m.update(flatbands, [flatband - shift for flatband in flatbands])
+    return film.with_flatbands(flatbands)

@@ -9,7 +9,7 @@ from dgcompact.physics import constants
 from dgcompact.physics.bands import VALLEYS, Valley
 
 _POSITIVE = ("tsi", "tox", "tox2", "temp", "epsrox", "epsrsub", "mox", "bg0sub")
-_NOT_NEGATIVE = ("nbody", "barrier", "ngate")
+_NOT_NEGATIVE = ("nbody", "barrier", "ngate", "ttail", "nbg")
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,9 @@ class Film:
     barrier: float = 0.0  # oxide band offset in eV; 0 is a hard wall
     mox: float = constants.OXIDE_MASS
     ngate: float = 0.0  # poly-gate doping, m^-3; 0 is a metal
+    ttail: float = 0.0  # K; each level is spread as a Fermi function's slope at this temperature
+    nbg: float = 0.0  # doping of the well that is gate 2, m^-3; 0 is a metal
+    welltype: float = 1  # 1 donors, -1 acceptors
 
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
@@ -59,6 +62,15 @@ class Film:
     @property
     def phit(self) -> float:
         return constants.thermal_voltage(self.temp)
+
+    @property
+    def tail_voltage(self) -> float:
+        """The voltage over which an empty film's charge falls by e: kT/q, or the band tail's."""
+        return constants.thermal_voltage(max(self.temp, self.ttail))
+
+    @property
+    def has_metal_gates(self) -> bool:
+        return not (self.ngate or self.nbg)
 
     @property
     def eps_si(self) -> float:

@@ -7,14 +7,45 @@ from scipy.linalg import eigh
 from scipy.special import expit, spence
 
 from dgcompact.arrays import Array
+from dgcompact.errors import DgcompactError
 from dgcompact.physics.bands import Valley, bulk_density_of_states
-from dgcompact.physics.constants import HBAR, M0, Q
+from dgcompact.physics.constants import HBAR, M0, Q, thermal_voltage
 from dgcompact.physics.film import Film
 from dgcompact.solvers.mesh import Mesh
 
 _EMPTY_LEVEL = 18.0  # kT above the filled levels; pairs of emptier levels do not respond
 _LARGEST_EXPONENT = 100.0  # keeps a wild Newton trial finite
 _SERIES_LIMIT = 1e-4  # occupation below which three terms give the dilogarithm to 1e-13
+_TAIL_NODES = np.arange(-60.0, 61.0)  # the trapezoidal rule is then exact to 1e-7
+
+
+class Occupation:
+    """What a subband holds, for each unit of its density of states, at `energies` in eV.
+
+    A band tail turns the step in that density into 1/(1 + exp(-E/k ttail)), which keeps the number
+    of states. The charge is then a convolution of two Fermi functions, summed over the narrower.
+    """
+
+    def __init__(self, film: Film) -> None:
+        self.width = film.tail_voltage
+        nodes = _TAIL_NODES if film.ttail else np.zeros(1)
+        self._offsets = nodes * thermal_voltage(min(film.temp, film.ttail))
+        self._weights = np.cosh(nodes / 2) ** -2 / np.sum(np.cosh(nodes / 2) ** -2)
+
+    def _depths(self, energies: Array) -> Array:
+        return (self._offsets - energies[:, None]) / self.width
+
+    def filled(self, energies: Array) -> Array:
+        """In eV."""
+        return self.width * np.logaddexp(0, self._depths(energies)) @ self._weights
+
+    def slope(self, energies: Array) -> Array:
+        """Of `filled`, by the Fermi level."""
+        return expit(self._depths(energies)) @ self._weights
+
+    def integral(self, energies: Array) -> Array:
+        """Of `filled`, over the Fermi level."""
+        return self.width**2 * _fermi_integral(self._depths(energies)) @ self._weights
 
 
 @dataclass(frozen=True)
@@ -31,6 +62,8 @@ class BoltzmannCarriers:
     """n = Nc exp(-(Ec - Ef)/kT), point by point."""
 
     def __init__(self, film: Film, mesh: Mesh, in_silicon: Array) -> None:
+        if film.ttail:
+            raise DgcompactError("The classical solver has no band tail: leave out ttail.")
         self._phit = film.phit
         density = bulk_density_of_states(film.polarity, film.temp)
         self._scale = Q * density * mesh.weights(in_silicon)
@@ -52,7 +85,8 @@ class ConfinedCarriers:
     """Schrödinger's equation in each valley, with Fermi-Dirac filling (Wang 2007, ch. 2)."""
 
     def __init__(self, film: Film, mesh: Mesh, in_silicon: Array) -> None:
-        self._film = film
+        self._film, self._occupation = film, Occupation(film)
+        self._states = {v: v.subband_charge(film.temp) / film.phit for v in film.valleys}  # F/m^2
         self._weights = mesh.weights(np.ones_like(in_silicon))
         self._root = np.sqrt(self._weights[1:-1])
         barrier = film.barrier * mesh.weights(1 - in_silicon) / self._weights
@@ -72,15 +106,14 @@ class ConfinedCarriers:
             )
             waves = np.zeros((len(band_edge), len(energies)))
             waves[1:-1] = vectors / self._root[:, None]
-            filling = np.logaddexp(0, -energies / self._film.phit)
-            charges = valley.subband_charge(self._film.temp) * filling
+            charges = self._states[valley] * self._occupation.filled(energies)
             ladders.append(Subbands(valley, energies, waves, charges))
         density = sum(ladder.waves**2 @ ladder.charges for ladder in ladders)
         return self._weights * density, tuple(ladders)
 
     def response(self, charge: Array, subbands: tuple[Subbands, ...]) -> Array:
         """d(charge at node i) / d(band edge at node j), by first-order perturbation theory."""
-        phit = self._film.phit
+        phit = self._occupation.width
         top = max(0.0, min(ladder.energies[0] for ladder in subbands)) + _EMPTY_LEVEL * phit
         total = np.zeros((len(charge), len(charge)))
         for ladder in subbands:
@@ -88,7 +121,7 @@ class ConfinedCarriers:
             filled = int(np.searchsorted(levels, top))
             gap = levels[:filled, None] - levels
             degenerate = np.abs(gap) < 1e-6 * phit
-            slope = -ladder.valley.subband_charge(self._film.temp) / phit * expit(-levels / phit)
+            slope = -self._states[ladder.valley] * self._occupation.slope(levels)
             quotient = (charges[:filled, None] - charges) / np.where(degenerate, 1, gap)
             strength = np.where(degenerate, slope, quotient)
             strength[:, filled:] *= 2  # stands for the mirrored pair too
@@ -100,11 +133,10 @@ class ConfinedCarriers:
 
     def pressure(self, charge: Array, subbands: tuple[Subbands, ...]) -> float:
         """The charge integrated over the quasi-Fermi level with the band edge held, V C/m^2."""
-        phit, total = self._film.phit, 0.0
-        for ladder in subbands:
-            integrals = _fermi_integral(-ladder.energies / phit)
-            total += ladder.valley.subband_charge(self._film.temp) * float(integrals.sum())
-        return phit * total
+        return sum(
+            self._states[ladder.valley] * float(self._occupation.integral(ladder.energies).sum())
+            for ladder in subbands
+        )
 
 
 def _fermi_integral(eta: Array) -> Array:

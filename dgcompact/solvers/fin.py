@@ -69,8 +69,10 @@ def check_fin(film: Film, height: float) -> None:
         raise DgcompactError(f"tox={film.tox:g} m is past the 2-D solver's limit of 100 nm.")
     if (film.tox, film.phig) != (film.tox2, film.phig2):
         raise DgcompactError("A fin has one gate all round it: leave out tox2 and phig2.")
-    if film.ngate:
-        raise DgcompactError("The 2-D solver has a metal gate: leave out ngate.")
+    if not film.has_metal_gates:
+        raise DgcompactError("The 2-D solver has a metal gate: leave out ngate and nbg.")
+    if film.ttail:
+        raise DgcompactError("The 2-D solver has no band tail: leave out ttail.")
 
 
 def _axis(film: Film, length: float, gated: bool, quantum: bool) -> Axis:

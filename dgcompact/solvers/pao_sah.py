@@ -23,7 +23,7 @@ class ChargeCurve:
     def __init__(self, solver: FilmSolver, offset: float, vg_on: float) -> None:
         """`offset` is vg2 - vg1; `vg_on` is the most conducting vg1 - vch that will be asked."""
         self._solver, self._offset = solver, offset
-        self._sign, self._phit = solver.film.polarity, solver.film.phit
+        self._sign, self._phit = solver.film.polarity, solver.film.tail_voltage
         # At least as far as the band edge, so that the top sample's charge cannot underflow.
         top = self._sign * vg_on
         top -= min(0.0, max(solver.film.gate_drives(vg_on, vg_on + offset)))
@@ -77,7 +77,7 @@ class ChargeCurve:
 def _integrals(solver: FilmSolver, vg1: Array, offset: float) -> Array:
     """The integral of the charge up to each `vg1`, by the cheaper of the two ways."""
     biases, places = np.unique(vg1, return_inverse=True)
-    if len(biases) <= _FEW_BIASES and not solver.film.ngate:
+    if len(biases) <= _FEW_BIASES and solver.film.has_metal_gates:
         states = solver.sweep((bias, bias + offset) for bias in biases)
         return np.array([state.charge_integral for state in states])[places].reshape(vg1.shape)
     return ChargeCurve(solver, offset, biases[-1 if solver.film.polarity > 0 else 0]).integral(vg1)

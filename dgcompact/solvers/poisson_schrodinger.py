@@ -15,6 +15,7 @@ from dgcompact.errors import DgcompactError
 from dgcompact.physics.constants import HBAR, M0, Q
 from dgcompact.physics.film import Film
 from dgcompact.solvers.carriers import BoltzmannCarriers, ConfinedCarriers, Subbands
+from dgcompact.solvers.gate_depletion import gate_drops
 from dgcompact.solvers.mesh import Mesh, graded_edges
 
 THICKEST_FILM = 200e-9  # m; the dense eigenproblem grows as the cube of the thickness
@@ -37,7 +38,7 @@ class FilmState:
     capacitance: Array  # d(gate charge i) / d(gate voltage j), F/m^2
     charge_slopes: Array  # d(charge) / d(gate voltage j), F/m^2
     # The charge integrated as both gates rise from the empty film, V C/m^2: the carriers'
-    # pressure plus their electrostatic energy. None with poly gates, which store energy too.
+    # pressure plus their electrostatic energy. None if a gate depletes, as it stores energy too.
     charge_integral: float | None
 
     @property
@@ -68,7 +69,7 @@ def _film_mesh(film: Film, quantum: bool) -> Mesh:
 class FilmSolver:
     """Newton's method with the exact Jacobian, which also gives the capacitances.
 
-    The unknowns are the band edge at each node, then the drop in each poly gate.
+    The unknowns are the band edge at each node, then the drop in each gate that depletes.
     """
 
     def __init__(self, film: Film, quantum: bool = True) -> None:
@@ -97,7 +98,6 @@ class FilmSolver:
         self._shares /= self._shares.sum(axis=1, keepdims=True)
         series = 1 / ((film.tox + film.tox2) / film.eps_ox + film.tsi / film.eps_si)
         self._coupling = series * np.array([[1.0, -1.0], [-1.0, 1.0]])
-        self._poly = 1 / (2 * Q * film.eps_si * film.ngate) if film.ngate else 0.0
 
     def solve(self, vg1: float, vg2: float | None = None, vch: float = 0.0) -> FilmState:
         """The film at gate voltages `vg1`, `vg2` (tied if omitted) and quasi-Fermi level `vch`."""
@@ -121,7 +121,7 @@ class FilmSolver:
                 raise DgcompactError(
                     f"The solver did not converge at vg1={vg1:g} V, vg2={vg2:g} V "
                     f"(tsi={self.film.tsi:g} m, {self.film.temp:g} K). It is made for "
-                    "2-50 nm, 77-473 K and up to 2 V of overdrive."
+                    "2-50 nm, 77-473 K (or colder with ttail) and up to 2 V of overdrive."
                 )
             state, unknowns, tangent = solution
             last = drives, unknowns, tangent
@@ -142,8 +142,8 @@ class FilmSolver:
         band_edge, drops = unknowns[:-2], unknowns[-2:]
         charge, subbands = self._carriers.fill(band_edge)
         poisson = self._green @ (charge + self._dopants) - self._shares @ (drives - drops)
-        depleted = np.maximum(self._gate_charges(drives, drops, charge), 0)
-        return unknowns - np.append(poisson, self._poly * depleted**2), charge, subbands
+        needed, _ = gate_drops(self.film, self._gate_charges(drives, drops, charge))
+        return unknowns - np.append(poisson, needed), charge, subbands
 
     def _newton(self, drives: Array, guesses: list[Array]) -> tuple[FilmState, Array, Array] | None:
         unknowns = guesses[-1]
@@ -153,7 +153,7 @@ class FilmSolver:
         for _ in range(_MAX_STEPS):
             response = self._carriers.response(charge, subbands)
             gate_charges = self._gate_charges(drives, unknowns[-2:], charge)
-            drop_slopes = 2 * self._poly * np.maximum(gate_charges, 0)[:, None]
+            drop_slopes = gate_drops(self.film, gate_charges)[1][:, None]
             by_drive = np.vstack([-self._shares, drop_slopes * self._coupling])
             by_edge = np.vstack([self._green, drop_slopes * self._shares.T]) @ response
             jacobian = np.eye(len(unknowns)) - np.hstack([by_edge, -by_drive])
@@ -174,7 +174,7 @@ class FilmSolver:
                     centroid=float(self._x @ charge) / total if total else self.film.tsi / 2,
                     capacitance=capacitance,
                     charge_slopes=self.film.polarity * slopes.sum(axis=0),
-                    charge_integral=None if self._poly else integral,
+                    charge_integral=integral if self.film.has_metal_gates else None,
                 )
                 return state, unknowns, tangent
             step = np.linalg.solve(jacobian, -residual)

@@ -38,7 +38,7 @@ class Transistor:
                 )
         if not 0 <= self.lun < math.inf:
             raise DgcompactError(f"lun={self.lun:g} is not physical: give 0 or more.")
-        for name in ("barrier", "ngate"):
+        for name in ("barrier", "ngate", "ttail", "nbg"):
             if getattr(self.film, name):
                 raise DgcompactError(
                     f"The 2-D solver has hard walls and metal gates: leave {name} at 0."

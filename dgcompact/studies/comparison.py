@@ -109,7 +109,7 @@ def solver_curves(case: Case) -> Curves:
     states = solver.sweep(zip(vg, back, strict=True))
     cgg = np.array([s.cgg if case.vg2 is None else s.capacitance[0, 0] for s in states])
     drains = sign * np.array(DRAINS)[:, None]
-    if solver.film.ngate:
+    if not solver.film.has_metal_gates:
         current = drain_current(solver, vg, drains, back)
     else:  # the same integral, but the source's states serve again and each sweep is ordered
         ends = [states, *(solver.sweep(zip(vg - vd, back - vd, strict=True)) for vd in drains)]
@@ -121,16 +121,19 @@ def solver_curves(case: Case) -> Curves:
 def _gate_voltages(solver: FilmSolver, vg2: float | None, gain: float) -> Array:
     """Sparse where the current is exponential, and densest around the threshold."""
     film = solver.film
-    threshold = _drive_for(solver, vg2, film.eps_ox / film.tox * film.phit)
-    knee = threshold - _KNEE * film.phit
-    off = min(_drive_for(solver, vg2, LOWEST_CURRENT / (gain * film.phit)), knee - film.phit)
+    threshold = drive_for(solver, vg2, film.eps_ox / film.tox * film.tail_voltage)
+    knee = threshold - _KNEE * film.tail_voltage
+    off = min(
+        drive_for(solver, vg2, LOWEST_CURRENT / (gain * film.tail_voltage)),
+        knee - film.tail_voltage,
+    )
     below = np.linspace(off, knee, _POINTS_BELOW, endpoint=False)
     spread = np.linspace(0, 1, _POINTS_ABOVE)
     above = knee + (threshold + OVERDRIVE - knee) * spread * (1 + spread) / 2
     return film.polarity * np.concatenate([below, above])
 
 
-def _drive_for(solver: FilmSolver, vg2: float | None, charge: float) -> float:
+def drive_for(solver: FilmSolver, vg2: float | None, charge: float) -> float:
     """Polarity times the gate voltage that gives this charge: Newton's method on ln Q."""
     sign = solver.film.polarity
     drive = -solver.film.gate_drives(0.0, 0.0)[0]

@@ -37,7 +37,7 @@ _BEYOND: dict[str, tuple[Range, Range]] = {
 }
 # What a cross-section with a constant mobility knows of a card.
 _SOLVED_GROUPS = ("Instance", "Structure", "Gate stack", "Body doping")
-_SOLVED_NAMES = ("u0", "tnom", "tbgasub", "tbgbsub", "ngate", "barrier", "mox")
+_SOLVED_NAMES = ("u0", "tnom", "tbgasub", "tbgbsub", "ngate", "barrier", "mox", "ttail")
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def standard_groups(count: int) -> list[Group]:
     return [
         Group(
             f"{module} qmmod={qmmod}",
-            list(_sample(module, qmmod, count, THICKNESSES, TEMPERATURES)),
+            list(sample(module, qmmod, count, THICKNESSES, TEMPERATURES)),
             _LIMITS[module, qmmod != 0],
         )
         for module in ("dgsym", "dgasym")
@@ -90,7 +90,7 @@ def standard_groups(count: int) -> list[Group]:
 def groups_beyond(count: int) -> list[Group]:
     """The rest of the calibrated range, for which nothing is promised."""
     return [
-        Group(f"{module} qmmod=3, {name}", list(_sample(module, 3, count, *ranges)), None)
+        Group(f"{module} qmmod=3, {name}", list(sample(module, 3, count, *ranges)), None)
         for module in ("dgsym", "dgasym")
         for name, ranges in _BEYOND.items()
     ]
@@ -114,17 +114,17 @@ def own_group(case: Case) -> tuple[Group, list[str]]:
     return Group(title, [dataclasses.replace(case, device=ideal)], limits), left_out
 
 
-def _spread(random: np.random.Generator, count: int, limits: Range) -> list[float]:
+def spread(random: np.random.Generator, count: int, limits: Range) -> list[float]:
     """One value from each of `count` equal steps of the logarithm, in random order."""
     places = (random.permutation(count) + random.random(count)) / count
     return [float(f"{limits[0] * (limits[1] / limits[0]) ** place:.3g}") for place in places]
 
 
-def _sample(
+def sample(
     module: str, qmmod: int, count: int, thicknesses: Range, temperatures: Range
 ) -> Iterator[Case]:
     random = np.random.default_rng(_SEED)
-    columns = (_spread(random, count, limits) for limits in (thicknesses, OXIDES, temperatures))
+    columns = (spread(random, count, limits) for limits in (thicknesses, OXIDES, temperatures))
     rows = zip(*columns, itertools.cycle(_BANDS), strict=False)
     for index, (tsi, tox, temp, (polarity, surface)) in enumerate(rows):
         card = {"tsi": tsi, "tox": tox, "polarity": polarity, "surface": surface}
@@ -138,7 +138,7 @@ def _second_gate(
     """In turn: FD-SOI with a back bias, a tied n+/p+ pair, and independent thinner gates."""
     kind = index % 3
     thinnest, thickest = (_BURIED_OXIDES, (tox, OXIDES[1]), (tox, _BURIED_OXIDES[0]))[kind]
-    (tox2,) = _spread(random, 1, (thinnest, thickest))
+    (tox2,) = spread(random, 1, (thinnest, thickest))
     difference = _GAP * (random.choice((-1, 1)) if kind == 1 else random.uniform(-1, 1))
     phig, phig2 = (round(float(_MID_GAP + side * difference / 2), 3) for side in (-1, 1))
     vg2 = round(float(random.uniform(-1, 1)) * min(_BACK_BIAS, _BACK_FIELD * tox2), 2)

@@ -41,10 +41,15 @@ def _place(name: str, nodes: Sequence[str], device: Device) -> list[str]:
 
 def model_densities(stacks: Sequence[GateStack]) -> Array:
     """A/m^2 through the gates of an n device with each stack, at Vg = Vdd and Vds = 0."""
+    return gate_densities([(_device(stack), VDD) for stack in stacks])
+
+
+def gate_densities(biased: Sequence[tuple[Device, float]]) -> Array:
+    """A/m^2 through the gates of each dgsym at its gate voltage, with Vds = 0."""
     lines = ["gate leakage"]
-    devices = [_device(stack) for stack in stacks]
-    for i, device in enumerate(devices):
-        lines += [f"vg{i} g{i} 0 {VDD}", *_place(str(i), ("0", f"g{i}", "0", "0"), device)]
+    devices = [device for device, _ in biased]
+    for i, (device, vg) in enumerate(biased):
+        lines += [f"vg{i} g{i} 0 {vg}", *_place(str(i), ("0", f"g{i}", "0", "0"), device)]
     result = simulate("\n".join([*lines, ".end"]), ["op"], [compiled("dgsym")])
     return np.array(
         [-result[f"i(vg{i})"][0] / (2 * d["w"] * d["l"]) for i, d in enumerate(devices)]

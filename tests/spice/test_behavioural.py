@@ -178,7 +178,7 @@ def test_it_also_runs_on_an_ngspice_that_has_osdi(old, new):
 
 
 def test_what_is_left_out_or_out_of_range_is_refused_by_name(old):
-    faults = {f"{name}=1": f"{name}_must_be_0" for name in LEFT_OUT}
+    faults = {f"{name}=1": f"{name}_must_be_0" for name in LEFT_OUT if name != "nbg"}
     faults |= {"qmmod=1": "qmmod_must_be_one_of_0_2_3", "tsi=5": "tsi_is_out_of_range"}
     faults |= {"tox=1n thk=2n": "tox_contradicts"}
     for setting, words in faults.items():

@@ -28,6 +28,9 @@ LEFT_OUT = {
     "rth": "self-heating",
     "nbody": "body doping",
     "ngate": "gate depletion",
+    "ttail": "band tails",
+    "nbg": "depletion of the well",
+    "iimod": "impact ionisation",
     "rgext": "gate resistance",
     "rdsmod": "resistance on nodes",
     "nqsmod": "non-quasi-static charge",
@@ -64,6 +67,11 @@ def defaults(module: str) -> dict[str, float]:
     return declared
 
 
+def left_out(model: Program) -> dict[str, str]:
+    """The part of `LEFT_OUT` that a module has."""
+    return {name: effect for name, effect in LEFT_OUT.items() if name in model.parameters}
+
+
 def _refusal(condition: sp.Basic, message: str) -> Check:
     return Check(message, fatal=True, guards=(condition,))
 
@@ -81,7 +89,7 @@ def _range_check(parameter: Parameter) -> Check:
 def _refusals(model: Program, checks: list[Check]) -> Iterator[Check]:
     card = Card(model.parameters)
     yield _refusal(MULTIPLIER <= 0, "m must be above 0")
-    for name, effect in LEFT_OUT.items():
+    for name, effect in left_out(model).items():
         message = f"{name} must be 0: only the compiled model has {effect}"
         yield _refusal(sp.Ne(card[name], 0), message)
     yield _refusal(card.revision > 1, "revision must be 1: only the compiled model has revision 2")
@@ -111,7 +119,7 @@ def subcircuit(module: str) -> str:
     """The `.subckt` of a module."""
     model = program(module)
     card = Card(model.parameters)
-    off = {card[name]: sp.S.Zero for name in LEFT_OUT} | {card.revision: sp.S.One}
+    off = {card[name]: sp.S.Zero for name in left_out(model)} | {card.revision: sp.S.One}
     # The subcircuit has no outputs, and puts noise that is referred to the gate on the gate.
     sources = [n._replace(power=n.at_gate) if n.at_gate else n for n in model.noises]
     model = replace(model, noises=sources, outputs={}, exposed=())
@@ -150,7 +158,7 @@ def subcircuit(module: str) -> str:
     return template("subcircuit.lib.j2").render(
         model=model,
         version=version("dgcompact"),
-        left_out=LEFT_OUT,
+        left_out=left_out(model),
         modes=_MODES,
         defaults=assignments(defaults(module)),
         derived=[(p, spell(sp.sympify(p.default))) for p in derived],

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from dgcompact.model.constants import Q
+from dgcompact.model.constants import K_OVER_Q, Q
 from dgcompact.model.records import Bias, Channel, Film
 from dgcompact.symbolic.expressions import Expr
 from dgcompact.symbolic.program import Flows, Noise
@@ -22,7 +22,7 @@ def noise(
     m.parameter("ntnoi", 1, "", "Multiplier of the channel's thermal noise", low=0, high=100)
     m.parameter("kf", 0, "C^2/m^2", "Flicker noise: S_vg = kf/(Cox^2 area f^ef)", low=0, high=1e-15)
     m.parameter("ef", 1, "", "Frequency exponent of flicker noise", low=0.1, high=3)
-    thermal = m.let("thermal", 4 * Q * film.phit * p.ntnoi * gain * channel.q_mean)
+    thermal = m.let("thermal", 4 * Q * K_OVER_Q * film.kelvin * p.ntnoi * gain * channel.q_mean)
     at_gate = m.let(
         "at_gate", p.kf / (film.c_gates**2 * film.width * film.length / 2), "V^2/Hz at 1 Hz"
     )

@@ -13,10 +13,12 @@ from typing import NamedTuple
 import sympy as sp
 
 from dgcompact.model.channel import tilt
+from dgcompact.model.constants import coefficients
 from dgcompact.model.cores.asymmetric.quantum_film import (
     Constants,
     Fitted,
     constants,
+    cooled,
     energy,
 )
 from dgcompact.model.cores.asymmetric.quantum_solve import (
@@ -27,7 +29,7 @@ from dgcompact.model.cores.asymmetric.quantum_solve import (
     typical_film,
 )
 from dgcompact.model.records import Channel, Ends, Film, both_ends
-from dgcompact.model.series import fitted, places
+from dgcompact.model.series import film_coefficients, fitted
 from dgcompact.symbolic.expressions import Expr, freeze
 from dgcompact.symbolic.scope import Scope, effect, equations, table
 from dgcompact.symbolic.smoothing import LOWEST_EXPONENT
@@ -42,7 +44,7 @@ class Solved(NamedTuple):
 @table
 def free_energy_table(m: Scope, t: Expr, k: Expr) -> Fitted:
     """The film's free energy, calibrated against the Poisson-Schrodinger solver."""
-    return fitted(m, "asymmetric", Fitted, t, k)
+    return fitted(m, coefficients("asymmetric"), Fitted, t, k)
 
 
 @equations
@@ -64,7 +66,7 @@ def core(m: Scope, film: Film, drive: Ends) -> Channel:
     """Omega = q (ln q - 1 + a(q, x) - v0 - asymmetry (x - x0)) + load q^2/2 - c_tilt (x - x0)^2/2
     is stationary. The surfaces lie at v + x and v - x, in kT/q; charges are in q_unit.
     """
-    c = constants(m, free_energy_table(m, *places(m, film)))
+    c = constants(m, film_coefficients(m, film, "asymmetric", free_energy_table, cooled))
     cox1, cox2 = (gate.cox for gate in film.gates)
     half = m.let("c_half", 2 * film.eps_si / film.t_film, "capacitance of half the film, F/m^2")
     unit = m.let("q_unit", half * film.phit)

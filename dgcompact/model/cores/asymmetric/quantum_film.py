@@ -26,6 +26,7 @@ LOGARITHMS = ("w0", "w1", "wk1", "kq", "rate", "alpha", "ratio", "depth", "gq") 
 PLAIN = ("gs", "f0", "f1", "f2", "f3", "u1", "u2", "u3")
 COEFFICIENTS = (*(f"log_{name}" for name in LOGARITHMS), *PLAIN)
 Fitted = namedtuple("Fitted", COEFFICIENTS)  # type: ignore[misc]
+COLD = ("log_w0", "log_rate", "log_gq", "gs", "f0", "f1")  # those that are corrected below 77 K
 
 
 class Constants(NamedTuple):
@@ -71,6 +72,15 @@ class Energy(NamedTuple):
     mu_x: Expr
     cosine: Expr  # sqrt(1 - mu^2)
     shape: Shape
+
+
+def cooled(warm: Expr, coldness: Expr) -> Expr:
+    """The same excess energy in volts and coulombs, when kT is exp(-coldness) times as large."""
+    powers = {"log_w0": 1, "log_w1": 1, "log_wk1": 1, "log_rate": -1, "log_alpha": -1}
+    return warm._replace(
+        **{name: getattr(warm, name) + power * coldness for name, power in powers.items()},
+        **{name: getattr(warm, name) * exp(coldness) for name in PLAIN},
+    )
 
 
 @equations

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from dgcompact.model.constants import tuned
+from dgcompact.model.constants import coefficients, tuned
 from dgcompact.model.cores.symmetric.averages import channel_averages
 from dgcompact.model.records import Channel, Ends, Film, both_ends
-from dgcompact.model.series import fitted, places
+from dgcompact.model.series import film_coefficients, fitted
 from dgcompact.symbolic.expressions import Expr, freeze
 from dgcompact.symbolic.scope import Scope, effect, equations, table
 from dgcompact.symbolic.smoothing import LOWEST_EXPONENT
@@ -43,6 +43,7 @@ class Bracket(NamedTuple):
 
 
 WEIGHTS, KNEES = Bracket._fields[:4], Bracket._fields[4:]
+COLD = Bracket._fields  # those that are corrected below 77 K
 
 
 class Rational(NamedTuple):
@@ -61,7 +62,7 @@ def bracket_terms(charge: Expr, knee_step: Expr, knee_bump: Expr) -> tuple[Expr,
 @table
 def bracket_table(m: Scope, t: Expr, k: Expr) -> Bracket:
     """The film's bracket, calibrated against the Poisson-Schrodinger solver."""
-    return fitted(m, "symmetric", Bracket, t, k)
+    return fitted(m, coefficients("symmetric"), Bracket, t, k)
 
 
 def _horner(x: Expr, terms: Sequence[Expr]) -> Expr:
@@ -161,7 +162,7 @@ def quantum_length(m: Scope, z: Expr, below: Sequence[Expr], slope: Sequence[Exp
 @effect("Quantum core")
 def core(m: Scope, film: Film, drive: Ends) -> Channel:
     """y = ln z + z + N(z)/D(z), with z = Q/q_unit: the oxides, and the film's free energy."""
-    c = bracket_table(m, *places(m, film))
+    c = film_coefficients(m, film, "symmetric", bracket_table)
     unit = m.let("q_unit", film.phit / (1 / film.c_gates + c.bend_linear / CHARGE_UNIT))
     offset = m.let("y_offset", film.log_q0 - sp.log(unit))
     rational, slope = _rational(m, c, unit, film.phit)

@@ -7,6 +7,7 @@ film's coefficients into the bias stage, for every user.
 import sympy as sp
 
 from dgcompact.model.records import Bias, Channel, Film, Transport
+from dgcompact.model.temperature import levelled_off
 from dgcompact.symbolic.expressions import Expr
 from dgcompact.symbolic.program import Heat
 from dgcompact.symbolic.scope import Scope, effect
@@ -25,9 +26,15 @@ def warm_the_channel(m: Scope, film: Film, channel: Channel, transport: Transpor
     with m.when(p.rth > 0):
         heated = m.let(
             "heated",
-            sp.Min(sp.Max(1 + m.probe("rise", "heat") / kelvin, 1), 10),
+            sp.Min(sp.Max(1 + m.probe("rise", "heat") / kelvin, 1), 10 * film.t_carriers / kelvin),
             "hot over ambient temperature, bounded: a device never cools itself",
         )
+        scattered = m.let("scattered", heated)
+        with m.when(p.tmobsat > 0):
+            hot, cold = (levelled_off(t, p.tmobsat) for t in (heated * kelvin, kelvin))
+            m.update(scattered, hot / cold)
+        with m.when(p.ttail > 0):
+            m.update(heated, levelled_off(heated * kelvin, p.ttail) / film.t_carriers)
         gap = p.tbgasub * kelvin * (1 - (p.tbgbsub / (kelvin + p.tbgbsub)) ** 2) / 2
         drop = m.let(
             "vth_drop",
@@ -40,7 +47,7 @@ def warm_the_channel(m: Scope, film: Film, channel: Channel, transport: Transpor
             "the integral is at least phit times the drop in Q, so the current keeps its sign",
         )
         m.update(integral, integral + shift * channel.q.drop)
-        m.update(slowdown, slowdown * heated ** (-p.ute))
+        m.update(slowdown, slowdown * scattered ** (-p.ute))
     return transport._replace(integral=integral, slowdown=slowdown)
 
 
