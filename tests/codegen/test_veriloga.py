@@ -1,4 +1,4 @@
-"""The Verilog-A is short and portable, and a build for certain cards gives the full one's results."""
+"""The Verilog-A is short and portable, and a build for some cards gives the same results."""
 
 import re
 import subprocess
@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from dgcompact import DgcompactError, build
-from dgcompact.cli.main import app
+from dgcompact.cli.main import create_app
 from dgcompact.codegen.veriloga import veriloga
 from dgcompact.spice.modules import compiled
 from dgcompact.spice.ngspice import simulate
@@ -26,7 +26,7 @@ def tailored(tmp_path_factory):
     folder = tmp_path_factory.mktemp("for cards")
     (folder / "mine.lib").write_text(CARDS)
     options = ["--for", str(folder / "mine.lib"), "--cpu", "native", "-o", str(folder / "out")]
-    assert CliRunner().invoke(app, ["build", *options]).exit_code == 0
+    assert CliRunner().invoke(create_app(), ["build", *options]).exit_code == 0
     return folder / "out"
 
 
