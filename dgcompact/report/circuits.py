@@ -22,7 +22,7 @@ _FIGURES = {
     "cv": "con_n F, con_p F, coff_n F",
     "vt": "vt_lin V, vt_sat V, dibl V/V, swing V/dec",
     "inverter": "vswitch V, gain, nml V, nmh V",
-    "inverter_chain": "tphl s, tplh s, energy J",
+    "finfet_chain": "tphl s, tplh s, energy J",
     "ring": "freq Hz, delay s, power W",
     "nand": "tphl_a s, tplh_a s, tphl_b s, tplh_b s, leakage A",
     "sram": "snm_hold V, snm_read V",
@@ -159,11 +159,12 @@ _SECTIONS: dict[str, tuple[str, list[tuple[str, Panel | None]]]] = {
         [("idvg", _transfer), ("idvd", _output), ("cv", _capacitance), ("vt", None)],
     ),
     "Digital circuits": (
-        "nch and pch at L = 20 nm and 0.8 V. The last panel is a five-stage ring of nfd and pfd "
-        "(dgasym) at L = 30 nm and 0.9 V: forward back bias buys speed with leakage.",
+        "At L = 20 nm and 0.8 V: the chain is of nfinfet and pfinfet (revision=2), and the rest "
+        "of nch and pch. The last panel is a five-stage ring of nfd and pfd (dgasym) at L = 30 nm "
+        "and 0.9 V: forward back bias buys speed with leakage.",
         [
             ("inverter", _inverter),
-            ("inverter_chain", _chain),
+            ("finfet_chain", _chain),
             ("ring", _ring),
             ("nand", _nand),
             ("sram", _butterfly),

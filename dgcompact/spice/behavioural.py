@@ -31,10 +31,10 @@ def card_subcircuit(name: str, parameters: Mapping[str, float]) -> str:
 
 @cache
 def library() -> str:
-    """The text of `dgsym.lib`: the module, and its cards from `cards.lib`."""
+    """The text of `dgsym.lib`: the module, and its revision-1 cards from `cards.lib`."""
     cards = [
         f"* The card {card.name} of cards.lib\n{card_subcircuit(card.name, card.parameters)}"
-        for card in _cards()
+        for card in filter(_is_in_library, _cards())
     ]
     return "\n".join([subcircuit(MODULE), *cards])
 
@@ -61,14 +61,19 @@ def testbenches() -> dict[str, str]:
         file.name: file.read_text(encoding="utf-8")
         for file in sorted(shipped("netlists").glob("*.cir"))
     }
+    lacking = {card.name for card in _cards() if not _is_in_library(card)}
     return {
         name: without_osdi(text, "../").replace(
             "the folder that", "behavioural/ of the folder that"
         )
         for name, text in texts.items()
-        if "dgasym" not in text and "@n" not in text
+        if "dgasym" not in text and "@n" not in text and lacking.isdisjoint(text.split())
     }
 
 
 def _cards() -> list[Card]:
-    return [card for card in read_cards(shipped("netlists") / "cards.lib") if card.module == MODULE]
+    return list(read_cards(shipped("netlists") / "cards.lib"))
+
+
+def _is_in_library(card: Card) -> bool:
+    return card.module == MODULE and card.parameters.get("revision", 1) == 1

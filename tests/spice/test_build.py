@@ -33,3 +33,12 @@ def test_a_file_in_place_of_the_folder_is_refused(tmp_path):
 def test_the_shipped_folder_is_refused():
     with pytest.raises(DgcompactError, match="shipped netlists"):
         build(shipped("netlists"))
+
+
+def test_the_behavioural_files_leave_out_the_cards_of_revision_2(tmp_path):
+    files = build(tmp_path)
+    library = files["dgsym.lib"].read_text()
+    assert ".subckt nch " in library
+    assert "finfet" not in library
+    assert {"finfet_chain.cir", "behavioural/inverter_chain.cir"} <= set(files)
+    assert "behavioural/finfet_chain.cir" not in files

@@ -85,12 +85,18 @@ def test_every_figure_is_measured_over_the_range_of_the_cards(folder, run, name,
         ("nfd", 30e-9, 0.9, 1, 1e-9),
         ("pfd", 30e-9, 0.9, 1, 1e-9),
         ("nnp", 30e-9, 1.0, 2, None),
+        ("nfinfet", 20e-9, 0.8, 2, 10e-9),
+        ("pfinfet", 20e-9, 0.8, 2, 10e-9),
+        ("nsheet", 16e-9, 0.7, 2, 10e-9),
+        ("psheet", 16e-9, 0.7, 2, 10e-9),
+        ("nfdsoi", 30e-9, 0.9, 1, 1e-9),
+        ("pfdsoi", 30e-9, 0.9, 1, 1e-9),
     ],
 )
 def test_the_cards_have_their_stated_off_current_and_a_usual_on_current(
     name, length, vdd, channels, stated
 ):
-    micron = device(name, l=length, w=1e-6 / channels)
+    micron = device(name, l=length, w=1e-6 / channels, hfin=0)
     supply = micron["polarity"] * vdd
     well = 0.0 if channels == 1 else None
     off, on = np.abs(evaluate(micron, [0, supply], supply, vg2=well, temp=TEMP).id)
@@ -133,6 +139,19 @@ def test_ring_and_chain_agree_on_delay_and_energy(run):
     assert ring["delay"] == pytest.approx(chain["delay"], rel=0.05, abs=0)
     assert ring["power"] / ring["freq"] / 7 == pytest.approx(chain["energy"], rel=0.2, abs=0)
     assert ring["vswing"] > 0.98 * VDD
+
+
+def test_the_finfet_chain_draws_the_charge_of_its_two_devices(run):
+    def supplied(vin):
+        """On an inverter's gates and on its drains."""
+        fins = {"nfin": 2}
+        n = evaluate(device("nfinfet", **fins), vin, VDD - vin, temp=TEMP).charges
+        p = evaluate(device("pfinfet", **fins), vin, VDD - vin, VDD, temp=TEMP).charges
+        return np.array([n[1] + p[1], n[0] + p[0]])
+
+    gates, drains = supplied(VDD) - supplied(0.0)
+    stage = VDD * (5 / 6 * gates - drains)  # the last of the six has no load
+    assert run("finfet_chain").figures["energy"] == pytest.approx(stage, rel=0.2, abs=0)
 
 
 def test_the_nand_has_its_truth_table_and_the_leakage_of_a_stack(run):
