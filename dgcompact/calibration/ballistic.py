@@ -1,44 +1,44 @@
-"""`balmod`, from the 2-D solver's ballistic waves and its phonon scattering."""
+"""`balmod`, from the 2-D solver's waves and phonon scattering, and the ballistic tables."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from dgcompact.arrays import Array
 from dgcompact.calibration.transistor_fit import fit, stacked
 from dgcompact.calibration.transistor_samples import drawn
-from dgcompact.physics.constants import thermal_voltage
-from dgcompact.solvers.reference_curves import ReferenceCurves, solved_curves
+from dgcompact.solvers.reference_curves import ReferenceCurves, solved_curves, stored_curves
 
-FITTED, UNSEEN = range(150), range(200, 220)
+FITTED, UNSEEN = range(88), range(200, 212)
 # Waves need more devices than scattering: these add only abrupt (100) electron channels.
-_WAVES_ONLY = range(54, 150)
+_WAVES_ONLY = range(54, 88)
 STEPS = len(FITTED) + 1
 FREE_MOBILITY = 10.0  # m^2/Vs, the most that a card takes
 _OVERDRIVES = np.array([-0.35, -0.1, 0.12, 0.34, 0.55])  # V
 _LONGEST_WAVE = 45e-9  # m
 _MOBILITIES = {1: (0.03, 0.03, 0.015, 0.03, 0.05), -1: (0.012, 0.03)}  # by polarity
 _SHIFT, _SHARE, _UNDERLAP_SHARE = 0.012, 0.15, 0.3  # V below threshold; of the current above it
-_IDEALITY = 1.3  # turns the shift into a share
+_TABLES_MARGIN = 0.75  # of the limits
+_STEEP = 0.6  # of the steepest slope: below threshold
 _START = {
-    "degeneracy": 0.4,
-    "ground_degeneracy": 0.05,
-    "underlap": 40,
-    "speed": 3,
-    "reflection": 2,
-    "fermi_speed": 1.5,
-    "collapse": 2.3,
-    "diffusing": 1,
-    "knee": 5,
-    "knee_speed": 0.004,
-    "phonon": 1.2e-5,
-    "phonon_field": 2.3e-6,
-    "tunnelling": 0.3,
-    "narrowing": 1.6,
-    "flattening": 20,
-    "buried": 1.6,
-    "buried_degeneracy": 16,
-    "tilt": 0.002,
+    "degeneracy": 0.1,
+    "ground_degeneracy": 0.1,
+    "spill": 15,
+    "underlap": 58,
+    "speed": 2.3,
+    "reflection": 3.2,
+    "fermi_speed": 0.23,
+    "collapse": 0.3,
+    "diffusing": 0.04,
+    "phonon": 5.5e-06,
+    "phonon_field": 3e-06,
+    "junctions": 2.2,
+    "narrowing": 10,
+    "tunnelling": 0.6,
+    "buried": 3.5,
+    "buried_degeneracy": 7,
+    "tilt": 0.001,
 }
 
 
@@ -60,15 +60,21 @@ def sample(number: int) -> list[ReferenceCurves]:
 
 
 def errors(curves: Sequence[ReferenceCurves], results: Array) -> Array:
-    """In units of the limits."""
-    share = stacked(curves, lambda each: _UNDERLAP_SHARE if each.card["lun"] else _SHARE)
-    slope = stacked(curves, lambda each: 1 / (_IDEALITY * thermal_voltage(each.card["temp"])))
-    limit = np.where(_OVERDRIVES < 0, _SHIFT * slope, share)
-    return np.log(results[0] / stacked(curves, lambda each: np.abs(each.current))) / limit
+    """In units of the limits; 0 where a table has no point."""
+    exact = np.log(stacked(curves, lambda each: np.abs(each.current)))
+    model, vg = np.log(results[0]), stacked(curves, lambda each: each.vg)
+    exact = np.where(np.isfinite(exact), exact, model)
+    slope = np.abs(np.gradient(exact, axis=2) / np.gradient(vg, axis=2))
+    share = stacked(curves, lambda each: _UNDERLAP_SHARE if each.card.get("lun") else _SHARE)
+    below = slope > _STEEP * slope.max(axis=2, keepdims=True)
+    shifts = (model - exact) / np.maximum(_SHIFT * slope, _SHARE)
+    error = np.where(below, shifts, np.expm1(model - exact) / share)
+    return error if vg.shape[2] == len(_OVERDRIVES) else error / _TABLES_MARGIN
 
 
 def calibrate(advance: Callable[[], None]) -> dict[str, float]:
-    curves = []
+    tables = stored_curves("ballistic")
+    curves = [replace(table, card={**table.card, "u0": FREE_MOBILITY}) for table in tables]
     for number in FITTED:
         curves += sample(number)
         advance()

@@ -54,7 +54,8 @@ def fit(
 
     Each keeps the sign that it starts with, and stays above its `least`.
     """
-    groups = [[each for each in curves if each.module == name] for name in ("dgsym", "dgasym")]
+    kinds = dict.fromkeys((each.module, len(each.vg)) for each in curves)
+    groups = [[each for each in curves if (each.module, len(each.vg)) == kind] for kind in kinds]
     models = [(group, population(group)) for group in groups]
     names, first = [f"{prefix}_{name}".upper() for name in start], np.array([*start.values()])
 

@@ -1,4 +1,4 @@
-"""`balmod` against ballistic waves and phonon scattering, on devices that it was not fitted to."""
+"""`balmod` against ballistic waves and phonon scattering."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
