@@ -51,9 +51,9 @@ def validate(
     Example: dgcompact validate --set tsi=6.5n --set tox=0.9n --temp 358
     """
     from dgcompact.files import output_folder
-    from dgcompact.report import accuracy, validation
+    from dgcompact.report import accuracy, short_transistors, validation
     from dgcompact.spice.modules import compiled
-    from dgcompact.studies import drift_diffusion, groups
+    from dgcompact.studies import ballistic, drift_diffusion, groups
     from dgcompact.studies.comparison import compare
 
     own = bool(settings) or temp is not None or vg2 is not None
@@ -78,15 +78,19 @@ def validate(
         for group in chosen
     ]
     transfers = [] if own else list(progress(drift_diffusion.transfers(), "Short channels"))
+    matched = [] if own else [*ballistic.groups(full, progress)]
     with working("Drawing"):
-        report = validation.write(folder, outcomes, transfers)
+        report = validation.write(folder, outcomes, transfers, matched)
 
     _print_table(accuracy.error_table(outcomes))
     if transfers:
         _print_table(accuracy.short_channel_table(transfers))
+    if matched:
+        _print_table(short_transistors.summary_table(matched))
     print(f"Report: {report}")
     broken = [f"{o.group.title}: {c.case.description}" for o in outcomes for c in o.broken]
     broken += [f"2-D device {t.name} at Vd = {t.vd:g} V" for t in transfers if t.broken]
+    broken += [f"{g.title}: {each.reference.name}" for g in matched for each in g.broken]
     if broken:
         listed = "".join(f"\n  {line}" for line in broken[:_FAILURES_LISTED])
         more = "\n  and more: see the report." if len(broken) > _FAILURES_LISTED else ""

@@ -6,8 +6,11 @@ import pytest
 from dgcompact import Device, evaluate
 from dgcompact.physics.constants import KB, Q
 from dgcompact.solvers.poisson_schrodinger import FilmSolver
+from dgcompact.solvers.reference_curves import stored_curves
 from dgcompact.spice.modules import compiled, instance_line, model_line
 from dgcompact.spice.ngspice import simulate
+from dgcompact.studies.ballistic import with_scattering
+from dgcompact.studies.short_transistors import match
 from tests.bench import in_ngspice
 
 FIN = Device(revision=2, tsi=5e-9, phig=4.45, l=16e-9)
@@ -36,6 +39,20 @@ def test_below_threshold_it_is_the_subbands_thermionic_current(module, card, tem
     expected = device["w"] * flux / 2 * -np.expm1(-Q * vd / (KB * temp))
     current = in_ngspice(device, 0.1 * sign, sign * vd, temp=temp).id
     assert sign * current == pytest.approx(expected, rel=0.04, abs=0)
+
+
+@pytest.mark.parametrize("table", stored_curves("ballistic"), ids=lambda table: table.name)
+def test_without_scattering_it_meets_the_ballistic_tables_to_12_mv_and_15_percent(table):
+    below, above = match(table, u0=10).errors
+    assert below < 0.012
+    assert above < 0.15
+
+
+@pytest.mark.parametrize("length", [14e-9, 60e-9, 1e-6])
+def test_at_silicons_mobility_it_meets_the_solver_with_scattering(length):
+    below, above = match(with_scattering(length, drains=[0.4])).errors
+    assert below < 0.012
+    assert above < 0.15
 
 
 def test_a_long_channel_is_left_alone():
