@@ -17,13 +17,13 @@ from dgcompact.model.series import TEMPERATURE_RANGE
 from dgcompact.physics.constants import ZERO_CELSIUS
 
 SIMULATOR_TEMPERATURE = 300.15  # K: ngspice's default of 27 degC
+_REVISION = 2
 _SECOND_GATE = {"tox2", "phig2"}
 _MISPLACED = {
     **{node: f"Give a bias with --bias {node}=VOLTS." for node in ("vg", "vg2", "vd", "vs", "vb")},
     "vds": "Give a bias with --bias vd=VOLTS.",
     "eot": "The equivalent oxide thickness is tox.",
     "tfin": "The fin's thickness is tsi.",
-    "hfin": "The fin's height is w.",
     "lg": "The gate length is l.",
     "temperature": "Give temp, in kelvin.",
 }
@@ -57,6 +57,8 @@ def prepare(project: Project) -> Problem:
     if not project.samples:
         raise DgcompactError("There is no data: name at least one file, or a --project.")
     tables = [sample.table for sample in project.samples]
+    if project.known.get("hfin"):  # it overrides w, by which the data is scaled
+        project = replace(project, known={**project.known, "w": project.known["hfin"]})
     known = {name: value for name, value in project.known.items() if name != "temp"}
     for name in sorted(known.keys() & _MISPLACED.keys()):
         raise DgcompactError(f"{name} is not a parameter of the card. {_MISPLACED[name]}")
@@ -86,7 +88,8 @@ def prepare(project: Project) -> Problem:
     _check(curves, notes)
     _check_drain_order(curves)
 
-    fixed = {"polarity": float(polarity)} | {k: v for k, v in known.items() if k not in GEOMETRY}
+    fixed = {"polarity": float(polarity), "revision": float(_REVISION)}
+    fixed |= {name: value for name, value in known.items() if name not in GEOMETRY}
     nominal = min((c.specimen.temp for c in curves), key=lambda t: abs(t - SIMULATOR_TEMPERATURE))
     fixed.setdefault("tnom", round(nominal - ZERO_CELSIUS, 6))
     first = Device(module, **fixed, **dict(curves[0].specimen.geometry))
@@ -131,7 +134,7 @@ def _screened(
         notes.append("The file has no second gate, so it was taken as tied to the first.")
     if table.per_width:
         geometry = dict(specimen.geometry)
-        width = geometry["w"] * geometry.get("nfin", 1)
+        width = geometry["w"] * geometry.get("nfin", 1) * known.get("nf", 1)
         factor = width / table.per_width
         columns = {name: v if name[0] == "v" else factor * v for name, v in columns.items()}
         table = replace(table, compliance={})

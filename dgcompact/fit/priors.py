@@ -20,8 +20,10 @@ from dgcompact.symbolic.parameter import Parameter
 
 Stages = dict[str, list[Prior]]
 
+OPTIONAL = ("refinements", "knee")  # stages that are kept only if they do clearly better
 _DISTINCT_VOLTS = 0.05
 _DISTINCT_KELVIN = 5.0
+_KIT_LENGTH = 20e-9
 _USUAL_TRAPS = 0.1  # of the oxide's capacitance
 
 
@@ -92,26 +94,46 @@ def _transport(problem: Problem, currents: list[Curve]) -> Stages:
 
 
 def _refinements(problem: Problem, currents: list[Curve]) -> list[Prior]:
-    """What real fins add to the ideal film. The usual values are those of the fins tried."""
+    """What real fins add to the ideal film. The usual values are round figures near the fits of
+    four simulated FinFETs, and none comes from a measured one: those judge the method.
+    """
     priors = [
         Prior("cit", 0, _USUAL_TRAPS * EPS0 * EPSR_SIO2 / problem.fixed.get("tox", 1e-9)),
         Prior("noff", 0, 1),
-        Prior("ua", 2e-9, 1.5e-9),
+        Prior("ua", 0, 2e-9),
     ]
     if problem.fixed.get("ud", 1):
-        priors += [Prior("ud", 1.5, 0.6), _ratio("nscr", 5e15, 2)]
+        priors += [Prior("ud", 3, 1.5), _ratio("nscr", 1e16, 3)]
     # Two drain biases fix the ends of the output curve, and its shape must stay a usual one.
     breadth = 1 if _shows_knee(currents) else 0.3
     if problem.fixed.get("vsat", 1):
         priors += [
-            Prior("psat", 1.7, 0.4 * breadth**2, low=0.6),
-            Prior("ptwg", 0.4, 0.3),
-            Prior("fsat", 0.7, 0.3 * breadth),
+            Prior("psat", 1.75, 0.4 * breadth**2, low=0.6),
+            Prior("ptwg", 0, 0.5),
+            Prior("fsat", 0.85, 0.3 * breadth),
         ]
     if problem.fixed.get("scemod", 1):
-        priors += [Prior("eta0", 0.7, 0.5 * breadth), Prior("eta1", 0.35, 0.1)]
+        priors += [Prior("eta0", 0.6, 0.5 * breadth), Prior("eta1", 0.1, 0.3)]
         if _varies(currents, {DRAIN: 1}):
-            priors.append(_ratio("pclm", 0.8, 1.6**breadth, low=0.01))
+            priors.append(_ratio("pclm", 0.9, 1.6**breadth, low=0.01))
+    return priors
+
+
+def _knee(problem: Problem, currents: list[Curve]) -> list[Prior]:
+    """The empirical knee, about the values that `port` starts from for the open FinFET kits."""
+    wanted = problem.fixed["revision"] > 1 and problem.fixed.get("ksativ", 1)
+    if not (wanted and _varies(currents, {DRAIN: 1})):
+        return []
+    short = min(_KIT_LENGTH / _shortest(problem), 1)  # a longer channel has less gds
+    priors = [
+        *(_ratio("ksativ", 0.6, 1.5, low=0.02), _ratio("mexp", 3, 1.3)),
+        *(_ratio("vdsat0", 0.12, 1.5), Prior("cdscd", 0.01 * short, 0.02 * short**0.5)),
+        *(Prior(name, 0.03 * short, 0.05 * short**0.5) for name in ("pclmw", "pclms")),
+    ]
+    if problem.fixed.get("vsat", 1):
+        priors += [Prior("psat", 2, 0.3, low=0.6), Prior("fsat", 1, 0.2)]
+    if problem.fixed.get("scemod", 1):
+        priors += [Prior("eta0", 0.7, 0.5), Prior("eta1", 0.3, 0.2)]
     return priors
 
 
@@ -159,6 +181,9 @@ def stages(problem: Problem, leakage: Leakage) -> Stages:
     if currents:
         found |= _transport(problem, currents)
     found["refinements"] = _refinements(problem, currents) if currents else []
+    ballistic = currents and problem.fixed.get("balmod", problem.fixed["revision"] > 1)
+    found["ballistic limit"] = [_ratio("kvinj", 1, 1.3)] if ballistic else []
+    found["knee"] = _knee(problem, currents)
     if has_cv:
         widths = {"cov": 5e-10, "covl": 2e-10, "cif": 1e-10}
         found["capacitance"] = [Prior(name, 0, width) for name, width in widths.items()]
@@ -178,7 +203,7 @@ def stages(problem: Problem, leakage: Leakage) -> Stages:
     for name, start in problem.free.items():
         owners = [stage for stage, priors in found.items() if name in (k.name for k in priors)]
         tunnels = "gate leakage" in found and known[name].group in ("Gate stack", "Gate tunnelling")
-        owner = next((stage for stage in owners if stage != "refinements"), None)
+        owner = next((stage for stage in owners if stage not in OPTIONAL), None)
         owner = owner or ("gate leakage" if tunnels or quantities == {"ig"} else "freed")
         found = {stage: [k for k in priors if k.name != name] for stage, priors in found.items()}
         found[owner] = [*found.get(owner, []), _freed(known[name], start)]

@@ -10,7 +10,7 @@ from dgcompact.fit.curves import DRAIN, Curve
 from dgcompact.fit.least_squares import Prior, Solution, solve
 from dgcompact.fit.objective import Batch, Card, Objective, batches, censored_batches
 from dgcompact.fit.prepare import Problem
-from dgcompact.fit.priors import stages
+from dgcompact.fit.priors import OPTIONAL, stages
 from dgcompact.fit.screening import Mask
 from dgcompact.fit.strays import without_strays
 
@@ -24,6 +24,8 @@ _MODERATE = 0.9  # of `Batch.on`: the electrostatics are fitted up to here
 _LOW_DRAIN = 2.0  # times the smallest drain bias of a transfer curve, or
 _LINEAR_VOLTS = 0.11  # this, whichever is larger
 _CLEARLY_BETTER = 0.8  # an alternative to the plain model must cut the cost to this share
+_SLIGHTLY_BETTER, _NO_WORSE = 0.87, 1.1
+_OVER_CHANCE = 3  # times the share of the cost that as many useless parameters would remove
 _EXACT = 0.01  # a cost of 0.1% rms, which no alternative is tried against
 _NOT_TUNNELLING = 0.8  # decades: a gate current that is missed by this much has another cause
 _NO_CURRENT = 1e-30
@@ -66,6 +68,12 @@ class _Run:
         self._priors = stages(problem, start.drain_leakage(self._batches, problem.curves))
         self.card = dict(problem.fixed) | problem.free
         self.estimates: dict[str, Estimate] = {}
+        self._kept: list[str] = []
+        # Data past the ballistic limit would spoil the first stages, so they run without it.
+        stated = {"balmod", "kvinj"} & self.card.keys()
+        self._chooses_balmod = bool(self._priors["ballistic limit"]) and not stated
+        if self._chooses_balmod:
+            self.card["balmod"] = 0.0
 
     def leave_out_strays(self) -> None:
         """Judge every point afresh, against the card so far."""
@@ -136,39 +144,64 @@ class _Run:
             priors = self._of("capacitance") + self._named("tox", *([] if pairs else ["phig"]))
             self._fit(priors, self._objective(self._charges))
 
-    def together(self, choose_core: bool) -> None:
-        """All of those at once; then the classical core and the refinements, if they do better."""
+    def together(self) -> None:
+        """All of those at once; then each optional stage and switch, if it does better."""
         self._announce("channel as a whole")
         self.leave_out_strays()  # they would outweigh what tells the alternatives apart
         objective = self._objective(self._charges, self._channel)
-        cost = self._fit(self._of(*_MAIN), objective, _JOINT_STEPS)
-        if choose_core:
-            cost = self._alternative([{"qmmod": 0.0}], self._of(*_MAIN), objective, cost)
-        plain, extras = self.card, self._of("refinements")
-        if extras:
-            self._announce("refinements")
-            # The plain model has bent its multipliers to make up for what it lacks.
-            fresh = extras + self._named("dvt0", "dvt1", "cdsc", "pclm")
-            changes = {k.name: k.start or k.usual for k in fresh}
-            # Coulomb scattering trades against the threshold, and leaves two minima.
-            starts = [changes, changes | {"ud": 0.0}] if "ud" in changes else [changes]
-            cost = self._alternative(starts, self._of(*_MAIN, "refinements"), objective, cost)
-        if self.card is plain:
-            del self._priors["refinements"]
-        elif choose_core and "qmmod" not in self.card:
-            self._alternative([{"qmmod": 0.0}], self._of(*_MAIN, "refinements"), objective, cost)
+        cost = self._fit(self._free(), objective, _JOINT_STEPS)
+        cost = self._switches(objective, cost, _NO_WORSE)
+        for stage in OPTIONAL:
+            before, extras = self.card, self._of(stage)
+            if extras:
+                self._announce(stage)
+                # The card so far has bent its multipliers to make up for what it lacks.
+                fresh = extras + self._named("dvt0", "dvt1", "cdsc", "pclm")
+                changes = {k.name: k.start or k.usual for k in fresh}
+                # Coulomb scattering trades against the threshold, and leaves two minima.
+                starts = [changes, changes | {"ud": 0.0}] if "ud" in changes else [changes]
+                # Noise and hysteresis stay in the cost, so many points need a smaller gain.
+                chance = len(extras) / len(np.concatenate(objective(self.card)))
+                share = np.clip(1 - _OVER_CHANCE * chance, _CLEARLY_BETTER, _SLIGHTLY_BETTER)
+                cost = self._alternative(starts, self._free(stage), objective, cost, share)
+            if self.card is not before:
+                self._kept.append(stage)
+        if self._kept:
+            self._switches(objective, cost, _CLEARLY_BETTER)
+
+    def _free(self, *more: str, ballistic: bool | None = None) -> list[Prior]:
+        """The priors of the main stages, of those that were kept, and of some more."""
+        bounded = self.card.get("balmod", 1) if ballistic is None else ballistic
+        return self._of(*_MAIN, *self._kept, *more, "ballistic limit" if bounded else "")
+
+    def _switches(self, objective: Objective, cost: float, share: float) -> float:
+        """Try the classical core; and the other `balmod`, which must leave `share` of the cost."""
+        if "qmmod" not in self.card:
+            cost = self._alternative([{"qmmod": 0.0}], self._free(), objective, cost)
+        if self._chooses_balmod:
+            on = not self.card["balmod"]
+            change = {"balmod": float(on), "kvinj": 1.0}
+            cost = self._alternative([change], self._free(ballistic=on), objective, cost, share)
+            if not self.card["balmod"]:
+                self.card.pop("kvinj", None)
+        return cost
 
     def _alternative(
-        self, starts: Sequence[Card], priors: list[Prior], objective: Objective, cost: float
+        self,
+        starts: Sequence[Card],
+        priors: list[Prior],
+        objective: Objective,
+        cost: float,
+        share: float = _CLEARLY_BETTER,
     ) -> float:
-        """Fit changed cards, and keep the best if it is clearly better. Returns the new cost."""
-        if priors and cost > _EXACT:
+        """Fit changed cards, and keep the best if it leaves this share of the cost, or less."""
+        if priors and (cost > _EXACT or share > 1):
             solutions = [
                 solve(objective, priors, {**self.card, **changes}, None, _JOINT_STEPS)
                 for changes in starts
             ]
             best = min(solutions, key=lambda solution: solution.cost)
-            if best.cost < _CLEARLY_BETTER * cost:
+            if best.cost < share * max(cost, _EXACT):
                 self.card, cost = best.card, best.cost
         return cost
 
@@ -215,7 +248,7 @@ class _Run:
             both = self._objective(self._gates + self._censored, leaking, tunnelling=True)
             self._estimate(self._of("gate leakage", "drain leakage"), both)
         hidden = self._under_floor("id") if "drain leakage" in self._priors else []
-        priors = self._of(*_MAIN, "refinements", "drain leakage")
+        priors = self._free("drain leakage")
         self._estimate(priors, self._objective(self._charges + self._currents + hidden))
 
     def _estimate(self, priors: list[Prior], objective: Objective) -> None:
@@ -259,7 +292,7 @@ def run(problem: Problem, announce: Announce) -> Fitted:
     fit = _Run(problem, announce)
     if any(curve.quantity != "ig" for curve in problem.curves):
         fit.channel()
-        fit.together(choose_core="qmmod" not in problem.fixed)
+        fit.together()
     fit.gate_leakage()
     fit.drain_leakage()
     fit.leave_out_strays()

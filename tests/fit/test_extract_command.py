@@ -36,6 +36,7 @@ def test_the_command_writes_a_card_a_record_and_a_report(tmp_path):
 
     card, record = read_card(folder / "card.lib"), json.loads((folder / "fit.json").read_text())
     assert (card.name, card.module, card.parameters) == ("n30", "dgsym", record["card"])
+    assert (card.parameters["revision"], card.parameters["balmod"]) == (2, 0)
     assert card.parameters["phig"] == pytest.approx(4.612, abs=0.015)
     assert record["errors"]["id_on"] < 0.02
     sample = json.loads((ROOT / "tests/data/fit/fit_format_1.json").read_text())

@@ -14,6 +14,7 @@ from dgcompact.spice.modules import compiled
 from dgcompact.spice.ngspice import simulate
 
 GEOMETRY = {"l": 30e-9, "w": 40e-9, "nfin": 10, "tsi": 8e-9, "tox": 1e-9}
+GEOMETRY |= {"revision": 1}  # which is quicker, where the physics is not what is tested
 TRUTH = {
     1: {"phig": 4.45, "u0": 0.022, "vsat": 1.2e5, "rdsw": 1.5e-4},
     -1: {"phig": 4.8, "u0": 0.011, "vsat": 7e4, "rdsw": 2.5e-4},
@@ -21,12 +22,14 @@ TRUTH = {
 NMOS = Device(**GEOMETRY, **TRUTH[1])
 
 
-@pytest.mark.parametrize("polarity", [1, -1])
-def test_noisy_curves_give_back_the_parameters_within_their_uncertainty(measure, polarity):
-    device = Device(**GEOMETRY, **TRUTH[polarity], polarity=polarity)
+@pytest.mark.parametrize(("polarity", "stated"), [(1, {}), (-1, {"revision": 1})])
+def test_noisy_curves_give_back_the_parameters_within_their_uncertainty(measure, polarity, stated):
+    known = {name: value for name, value in GEOMETRY.items() if name != "revision"} | stated
+    device = Device(**{"revision": 2} | known, **TRUTH[polarity], polarity=polarity)
     data = measure(device, gates=np.linspace(-0.3, 1, 66), noise=0.01, floor=1e-12)
-    fit = fit_card(data, **GEOMETRY)
-    assert fit.device["polarity"] == polarity
+    fit = fit_card(data, **known)
+    for name in ("polarity", "revision", "balmod"):
+        assert fit.device[name] == device[name]
     for name, value in TRUTH[polarity].items():
         found = fit.parameters[name]
         assert abs(found.value - value) < 3 * found.error, name
@@ -81,7 +84,7 @@ def test_capacitance_gives_the_oxide_and_the_overlap(measure):
     vg = np.linspace(-0.3, 1.2, 61)
     cgg = evaluate(device, vg, 0, temp=300.15).cgg * np.random.default_rng(0).normal(1, 0.003, 61)
     data = replace(measure(device, (0.0,), vg), columns={"vg": vg, "vd": 0 * vg, "cgg": cgg})
-    fit = fit_card(data, l=100e-9, w=40e-9, nfin=10, tsi=8e-9)
+    fit = fit_card(data, l=100e-9, w=40e-9, nfin=10, tsi=8e-9, revision=1)
     assert fit.device["tox"] == pytest.approx(1.4e-9, rel=0.02, abs=0)
     assert fit.device["cov"] == pytest.approx(2e-10, rel=0.05, abs=0)
     assert fit.errors["c_peak"] < 0.012

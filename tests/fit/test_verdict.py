@@ -19,7 +19,7 @@ from dgcompact.fit.strays import without_strays
 from dgcompact.measurements.table import csv_text
 from dgcompact.netlist.cards import format_card
 
-GEOMETRY = {"l": 30e-9, "w": 40e-9, "nfin": 10, "tsi": 8e-9, "tox": 1e-9}
+GEOMETRY = {"l": 30e-9, "w": 40e-9, "nfin": 10, "tsi": 8e-9, "tox": 1e-9, "revision": 1}
 CARD = {"polarity": 1, "phig": 4.45, "u0": 0.022, "vsat": 1.2e5, "rdsw": 1.5e-4}
 NMOS = Device(**GEOMETRY, **CARD)
 FLAGS = [f"--set={name}={value}" for name, value in GEOMETRY.items()]
