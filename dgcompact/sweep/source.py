@@ -34,6 +34,18 @@ class Source:
         cards = [line.rest.lower().split() for line in self.circuit if line.keyword[:5] == ".meas"]
         return [words[1] for words in cards if len(words) > 1]
 
+    @property
+    def deciding(self) -> list[Statement]:
+        """The statements by which a journal knows its netlist: all but the cards that no line
+        names and that state a `revision`, which cards.lib has gained since the first release."""
+        lines = [*self.circuit, *self.control]
+        others = " ".join(line.rest for line in lines if line.keyword != ".model").lower()
+
+        def spare(card: str) -> bool:
+            return "revision=" in card and card.split()[0].partition(".")[0] not in others
+
+        return [line for line in lines if line.keyword != ".model" or not spare(line.rest.lower())]
+
 
 def testbenches() -> dict[str, Path]:
     """The shipped netlists by name."""

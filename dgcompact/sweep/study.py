@@ -121,7 +121,7 @@ class Study:
             ],
             "netlist": [
                 [
-                    [(line.keyword, line.rest) for line in (*source.circuit, *source.control)],
+                    [(line.keyword, line.rest) for line in source.deciding],
                     [_digest(content) for content in source.data.values()],
                 ]
                 for source in (deck.source for deck in decks)

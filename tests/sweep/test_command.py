@@ -138,7 +138,7 @@ def test_a_stopped_sweep_resumes_without_redoing_or_losing_a_result(
 
 
 def test_a_journal_of_format_1_resumes_and_its_torn_line_is_redone(command, rows, tmp_path):
-    folder = shutil.copytree(SAMPLE, tmp_path / "out", ignore=shutil.ignore_patterns("fin"))
+    folder = shutil.copytree(SAMPLE, tmp_path / "out", ignore=shutil.ignore_patterns("fin", "vt"))
     before = (folder / "journal.jsonl").read_bytes()
     assert "Resuming: 2 of 4" in command(folder / "divider.cir", SAMPLE_FLAGS).stderr
     assert (folder / "journal.jsonl").read_bytes().startswith(before)
@@ -156,6 +156,19 @@ def test_a_journal_that_the_first_release_wrote_with_its_modules_resumes(command
     assert [float(row["i(vd)"]) for row in rows()] == pytest.approx(first_release, rel=1e-3)
 
 
+def test_so_does_one_of_a_testbench_although_cards_lib_has_more_cards(command, tmp_path):
+    shutil.copytree(SAMPLE / "vt", tmp_path / "out")
+    assert "Resuming: 1 of 2" in command("vt", "--vary lg=20n,30n --jobs 1").stderr
+
+
+def test_a_card_of_revision_2_belongs_to_a_sweeps_identity_if_a_device_uses_it(netlist):
+    def identity(used, spare):
+        cards = f".model used dgsym revision=2 {used}\n.model spare dgsym revision=2 {spare}"
+        return Study(netlist(f"t\n{cards}\nv1 a 0 1\nn1 a a 0 0 used\n.op\n"), read_plan()).identity
+
+    assert identity("u0=1", "u0=1") == identity("u0=1", "u0=2") != identity("u0=2", "u0=2")
+
+
 @pytest.mark.parametrize(
     ("file", "old", "new", "flags", "message"),
     [
@@ -169,7 +182,7 @@ def test_a_journal_that_the_first_release_wrote_with_its_modules_resumes(command
 def test_another_sweep_leaves_the_folder_as_it_is(
     command, tmp_path, file, old, new, flags, message
 ):
-    folder = shutil.copytree(SAMPLE, tmp_path / "out", ignore=shutil.ignore_patterns("fin"))
+    folder = shutil.copytree(SAMPLE, tmp_path / "out", ignore=shutil.ignore_patterns("fin", "vt"))
     (folder / file).write_text((folder / file).read_text().replace(old, new))
     before = contents(folder)
     result = command(folder / "divider.cir", f"{SAMPLE_FLAGS} {flags}")
