@@ -49,3 +49,19 @@ def test_kt1_shifts_the_threshold_and_gidlte_scales_the_leakage():
     )
     plain, scaled = (in_ngspice(device.replace(gidlte=n), -1, 1.2, temp=375).id for n in (0, 3))
     assert scaled / plain == pytest.approx((1 + rise) ** 3, rel=1e-3)
+
+
+@pytest.mark.parametrize("rdsmod", [0, 1])
+def test_rte_scales_the_series_resistance(rdsmod):
+    device = realistic("dgsym", tnom=26.85, rdsmod=rdsmod)
+    expected = evaluate(device.replace(rdsw=1.25**2 * device["rdsw"]), 0.9, 0.1, temp=375).id
+    assert in_ngspice(device.replace(rte=2), 0.9, 0.1, temp=375).id == pytest.approx(expected)
+
+
+def test_edgemod_0_leaves_an_empty_channels_gate_only_its_overlap():
+    device = realistic("dgsym", revision=2, cif=0)
+    overlap = 4 * device["w"] * device["cov"]
+    assert evaluate(device.replace(edgemod=0), -0.3, 0).cgg == pytest.approx(
+        overlap, rel=1e-3, abs=0
+    )
+    assert evaluate(device, -0.3, 0).cgg > 1.1 * overlap

@@ -108,10 +108,12 @@ def edge_charges(
     m: Scope, film: Film, bias: Bias, barrier: Barrier, channel: Channel
 ) -> tuple[Channel, Flows]:
     """The gates' fringe charges, and the channel's without the ends that face the junctions."""
+    meaning = "0 leaves the edge charges of revision=2 to the card's cov, covl and cif"
+    edgemod = m.parameter("edgemod", 1, "", meaning, choices=(0, 1))
     nodes = [gate.node for gate in film.gates]
     charges = m.let("q_fringe", dict.fromkeys(("d", *nodes), 0))
     means = m.let("mean", channel.means)
-    with m.when((m.card.revision > 1) & (m.card.scemod > 0)):
+    with m.when((m.card.revision > 1) & (m.card.scemod > 0) & (edgemod > 0)):
         edges, level = edge_geometry(m, film, barrier), barrier.coupling.junction.level
         drive, shares = (bias.drive[0], [1]) if film.tied else film_drive(m, film, barrier, bias)
         deficit = m.let("deficit", edges.knee_drive - drive)

@@ -20,7 +20,8 @@ def series_resistance(m: Scope, film: Film, channel: Channel, transport: Transpo
     on_nodes = m.parameter(
         "rdsmod", 0, "", "0 folds rdsw into the current, 1 puts rsw, rdw on nodes", choices=(0, 1)
     )
-    resistance = m.let("resistance", (1 - on_nodes) * rdsw / film.width)
+    rte = m.parameter("rte", 0, "", "rdsw, rsw and rdw go as (T/tnom)^rte", low=-5, high=5)
+    resistance = m.let("resistance", (1 - on_nodes) * rdsw * film.warming**rte / film.width)
     slowdown = m.let("slowdown", transport.slowdown)
     with m.when(rdsw > 0):
         m.update(
@@ -38,6 +39,7 @@ def terminal_resistors(m: Scope, film: Film) -> dict[str, Resistor]:
     for end, name in (("s", "Source"), ("d", "Drain")):
         meaning = f"{name} resistance times w*nfin, if rdsmod=1"
         per_width = m.parameter(f"r{end}w", p.rdsw / 2, "ohm m", meaning, low=0, high=1e3)
-        found[end] = Resistor(p.rdsmod > 0, sp.Max(per_width, _LEAST_RSW) / film.width, four_kt)
+        ohms = sp.Max(per_width, _LEAST_RSW) * film.warming**p.rte / film.width
+        found[end] = Resistor(p.rdsmod > 0, ohms, four_kt)
     rgext = m.parameter("rgext", 0, "ohm", "Resistance in series with terminal g", low=0, high=1e9)
     return found | {"g": Resistor(rgext > _LEAST_RGEXT, rgext, four_kt)}

@@ -85,7 +85,7 @@ def velocity_saturation(
             m.update(pinch, pinch * (1 + p.ptwg / c_gates * fuller))
         rounding = m.let("thermal_speed", SIGN_WIDTH * film.phit * inverse)
         m.update(slowdown, divisor(m, transport, softness, speed, pinch, rounding))
-        with m.when(p.revision > 1):
+        with m.when((p.revision > 1) & (p.ksativ <= 0)):  # a knee holds that charge itself
             m.update(means, saturated_charges(m, channel, direction, fuller, speed / slowdown))
     return transport._replace(slowdown=slowdown), channel.with_means(means)
 
