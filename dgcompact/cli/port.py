@@ -85,10 +85,9 @@ def _refuse_overwriting(targets: list[Path], sources: list[Path]) -> None:
 def _write(done: "Port", folder: Path) -> None:
     from dgcompact.report.port import port_page
     from dgcompact.spice import osdi03
-    from dgcompact.spice.modules import compiled
     from dgcompact.spice.tools import program_needs_osdi03
 
-    files = {Path(f"{module}.osdi"): compiled(module).read_bytes() for module in done.modules}
+    files = {Path(f"{module}.osdi"): osdi.read_bytes() for module, osdi in done.modules.items()}
     if program_needs_osdi03():
         files = {name: osdi03.converted(data) for name, data in files.items()}
     files |= {Path("report.html"): port_page(done).encode(errors="replace")} | done.files

@@ -68,7 +68,7 @@ def _compile(module: str, statements: list[Assignment], found: _Stages) -> bytes
     ]
     for guards, group in groupby(statements, key=lambda s: s.guards):
         if guards:
-            lines.append(f"if {' and '.join(f'({show(guard)})' for guard in guards)}:")
+            lines.append(f"if {' and '.join(f'holds({show(guard)})' for guard in guards)}:")
         for s in group:
             value = f"np.float64({show(s.expr)})" if s.expr.is_number else show(s.expr)
             lines.append(f"{'    ' if guards else ''}{s.target} = {value}")
@@ -84,8 +84,13 @@ def _loaded(code: bytes) -> CodeType:
     return marshal.loads(code)
 
 
+def _holds(condition: Any) -> Any:
+    """Of several cards at once, the first decides."""
+    return condition.flat[0] if isinstance(condition, np.ndarray) else condition
+
+
 def _run(code: bytes, inputs: Values) -> Values:
-    values = {**inputs, "np": np}
+    values = {**inputs, "np": np, "holds": _holds}
     with np.errstate(all="ignore"):  # np.where also evaluates the side that it drops
         exec(_loaded(code), values)
     return values
@@ -150,7 +155,7 @@ class NumpyModel:
     def __init__(
         self,
         module: str,
-        settings: Mapping[str, float],
+        settings: Mapping[str, Any],
         ambient: float,
         constants: Mapping[str, float] = {},
     ) -> None:
@@ -168,6 +173,14 @@ class NumpyModel:
     def failed_checks(self) -> list[Check]:
         """The refusals and warnings that this card draws."""
         return [check for i, check in enumerate(self._checks) if self.setup[f"check_{i}"]]
+
+    def run_cards(self, voltages: Mapping[str, Array], names: Sequence[str]) -> Values:
+        """As `run`, where settings are columns with a row for each card: values are [card, point].
+
+        The cards must have the same effects on. Probes that are left out are at 0 V.
+        """
+        code = _bias_code(self.program.name, self._switches, tuple(names), False)
+        return _run(code, {**self.setup, **dict.fromkeys(self.program.probes, 0.0), **voltages})
 
     def run(
         self, voltages: Mapping[str, Array], names: Sequence[str], gradients: bool = False

@@ -69,8 +69,12 @@ def solve(
     card: Card,
     weight: float | None,
     steps: int,
+    together: Callable[[Sequence[Card]], Array] | None = None,
 ) -> Solution:
-    """Fit `priors`, from their values on `card`. `weight` weighs the data against the priors."""
+    """Fit `priors`, from their values on `card`. `weight` weighs the data against the priors.
+
+    `together` gives the objective's residuals for many cards, a row each, if that is faster.
+    """
     if weight is None:
         weight = math.sqrt(min(_FIRST_INDEPENDENT / len(objective(card)[0]), 1))
 
@@ -80,11 +84,16 @@ def solve(
     def residuals(x: Array) -> Array:
         return np.concatenate([weight * _soft_l1(np.concatenate(objective(card_at(x)))), _prior(x)])
 
+    def rows(xs: Array) -> Array:
+        if together is None:
+            return np.array([residuals(x) for x in xs])
+        return np.hstack([weight * _soft_l1(together([card_at(x) for x in xs])), _prior(xs)])
+
     low = np.array([prior.to_widths(prior.low) for prior in priors])
     high = np.array([prior.to_widths(prior.high) for prior in priors])
 
     start = [k.to_widths(min(max(card.get(k.name, k.usual), k.low), k.high)) for k in priors]
-    best, misfit, jacobian = _descend(residuals, np.array(start), low, high, steps)
+    best, misfit, jacobian = _descend(rows, np.array(start), low, high, steps)
     supported = _weight(objective(card_at(best))[0])
     of_data = jacobian[: -len(priors)] * supported / weight
     covariance = np.linalg.inv(of_data.T @ of_data + np.eye(len(priors)))
@@ -103,23 +112,23 @@ def solve(
 
 
 def _descend(
-    residuals: Callable[[Array], Array], x: Array, low: Array, high: Array, steps: int
+    rows: Callable[[Array], Array], x: Array, low: Array, high: Array, steps: int
 ) -> tuple[Array, Array, Array]:
     """Levenberg-Marquardt with each step solved inside the bounds: x, residuals and Jacobian.
 
     Many effects rest at a bound of zero. SciPy's interior method (lmfit's too) stalls there.
     """
-    here, damping = residuals(x), _FIRST_DAMPING
+    here, damping = rows(x[None])[0], _FIRST_DAMPING
     costs = [np.inf, float(here @ here)]
     for _ in range(steps):
         moves = np.where(x + _STEP > high, -_STEP, _STEP)
-        jacobian = np.column_stack([residuals(x + move) - here for move in np.diag(moves)]) / moves
+        jacobian = (rows(x + np.diag(moves)) - here).T / moves
         orthogonal, triangle = np.linalg.qr(jacobian)
         target = np.concatenate([-orthogonal.T @ here, np.zeros(len(x))])
         for _ in range(_RETRIES):
             damped = np.vstack([triangle, math.sqrt(damping) * np.eye(len(x))])
             step = lsq_linear(damped, target, (low - x, high - x), method="bvls").x
-            trial = residuals(x + step)
+            trial = rows((x + step)[None])[0]
             if trial @ trial < costs[-1]:
                 break
             damping *= _DAMPING_FACTOR

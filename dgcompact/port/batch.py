@@ -56,7 +56,7 @@ def _code(module: str) -> str:
 
 def _cache_file(task: Task) -> Path:
     source = task.source
-    conditions = (task.geometries, task.vdd, task.celsius, task.split, task.ready)
+    conditions = (task.geometries, task.vdd, task.celsius, task.split, task.junctions, task.ready)
     key = repr((source.fingerprint, task.peer.digest, _code(source.family.module), conditions))
     name = f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.json"
     return platformdirs.user_cache_path("dgcompact") / "port" / name
@@ -64,17 +64,18 @@ def _cache_file(task: Task) -> Path:
 
 def _store(file: Path, card: PortedCard) -> None:
     content = [card.values, list(card.own.items()), [asdict(each) for each in card.comparisons]]
+    content.append(card.junctions)
     with contextlib.suppress(DgcompactError):  # with no cache, the next port is only slower
         write_text(file, json.dumps(content, default=np.ndarray.tolist))
 
 
 def _load(file: Path) -> PortedCard | None:
     with contextlib.suppress(OSError, ValueError, TypeError, KeyError):
-        values, own, comparisons = json.loads(file.read_text(encoding="utf-8"))
+        values, own, comparisons, junctions = json.loads(file.read_text(encoding="utf-8"))
         for each in comparisons:
             each["geometry"] = Geometry(*each["geometry"])
             for side in ("theirs", "ours"):
                 each[side] = Curves(**{name: np.array(v) for name, v in each[side].items()})
         cards = {Geometry(*geometry): card for geometry, card in own}
-        return PortedCard(values, cards, [Comparison(**each) for each in comparisons])
+        return PortedCard(values, cards, [Comparison(**each) for each in comparisons], junctions)
     return None

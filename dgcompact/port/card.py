@@ -1,10 +1,12 @@
 """The port of one card: take the source's curves, fit, and compare both models in ngspice."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
+from dgcompact.device import parameters_of
 from dgcompact.errors import DgcompactError
 from dgcompact.port import fitting, priors
 from dgcompact.port.curves import (
@@ -16,7 +18,7 @@ from dgcompact.port.curves import (
     simulate,
     unseen_biases,
 )
-from dgcompact.port.figures import errors, missed
+from dgcompact.port.figures import MARGIN, errors, missed
 from dgcompact.port.peer import Peer
 from dgcompact.port.source import IMG, Geometry, Settings, SourceCard
 from dgcompact.spice.messages import SimulationError
@@ -27,6 +29,8 @@ _MOST_SHARED, _MOST_OWN = 4, 8  # geometries in the fit of one card, and with a 
 _NEIGHBOUR, _NEIGHBOUR_WEIGHT = 1.15, 0.3  # a longer gate, which keeps the trend with length
 _SPARSE_WEIGHT = 0.7
 _ALIKE = 2e-3  # devices whose current and charge for each fin agree to this need no second fit
+_AREA, _PERIMETER, _NO_CAPACITANCE = 1e-14, 1e-5, 1e-22  # m^2 and m to measure with; F
+_SMALL_VOLTS, _RESISTIVE = 1e-3, 0.02  # resistors under this share of the on-resistance are folded
 _FLICKER = 1e-25  # C^2/m^2, a `kf` to scale from
 
 
@@ -40,6 +44,7 @@ class Task:
     celsius: float
     peer: Peer
     split: bool = False
+    junctions: tuple[str, ...] = ()  # the areas and perimeters that its devices give
     ready: Settings | None = None  # a card to compare, in place of a fit
 
 
@@ -54,18 +59,24 @@ class Comparison:
 
 @dataclass(frozen=True)
 class PortedCard:
-    """`own` holds the cards of the geometries for which `values` miss a goal."""
+    """`own` holds the cards of the geometries that one card could not serve together.
+
+    `junctions` holds the capacitance for each unit of an area or perimeter.
+    """
 
     values: dict[str, float]
     own: dict[Geometry, dict[str, float]]
     comparisons: list[Comparison]
+    junctions: dict[str, float]
 
 
-def our_transistor(source: SourceCard, values: Settings, geometry: Geometry) -> Transistor:
+def our_transistor(
+    source: SourceCard, values: Settings, geometry: Geometry, osdi: Path | None = None
+) -> Transistor:
     module = source.family.module
     instance = priors.our_instance(source, geometry)
     return Transistor(
-        compiled(module), f"{module} {assignments(values)}", source.polarity, instance
+        osdi or compiled(module), f"{module} {assignments(values)}", source.polarity, instance
     )
 
 
@@ -83,17 +94,35 @@ def _ported(task: Task) -> PortedCard:
     main = task.geometries[0]
     kinds = _kinds(task)
     values = _fitted(task, _spread(list(kinds))) if task.ready is None else dict(task.ready)
+    found = {geometry: _compared(task, values, geometry, task.celsius) for geometry in kinds}
     own: dict[Geometry, dict[str, float]] = {}
-    comparisons = []
-    for count, (geometry, alike) in enumerate(kinds.items()):
-        comparison = _compared(task, values, geometry, task.celsius)
-        if task.split and len(kinds) > 1 and count < _MOST_OWN and missed(comparison.errors):
+    if task.split and len(kinds) > 1 and any(missed(c.errors, MARGIN) for c in found.values()):
+        for geometry in list(kinds)[:_MOST_OWN]:
             better = _fitted(task, [geometry])
-            own |= dict.fromkeys(alike, better)
-            comparison = _compared(task, better, geometry, task.celsius)
-        comparisons.append(comparison)
+            own |= dict.fromkeys(kinds[geometry], better)
+            found[geometry] = _compared(task, better, geometry, task.celsius)
+        if len(kinds) <= _MOST_OWN:  # the most used device keeps the card's name
+            values = own[main]
+            own = {geometry: card for geometry, card in own.items() if card is not values}
+    comparisons = list(found.values())
     comparisons += [_compared(task, own.get(main, values), main, t) for t in OTHER_TEMPERATURES]
-    return PortedCard(values, own, comparisons)
+    return PortedCard(values, own, comparisons, dict(_junctions(task)))
+
+
+def _junctions(task: Task) -> Iterator[tuple[str, float]]:
+    """The drain's, as a mean over its swing; the source's is taken to be the same."""
+    biases = task.vdd * np.array([(0, share, 0) for share in (1 / 6, 1 / 2, 5 / 6)])
+    plain = _theirs(task, task.geometries[0])
+    for name in (name for name in task.junctions if name in task.peer.of_instance):
+        drains, step = f"{name[0]}d{name[2:]}", _AREA if name[0] == "a" else _PERIMETER
+        small, large = (
+            simulate(
+                replace(plain, instance={**plain.instance, drains: size}), biases, task.celsius
+            )
+            for size in (step, 2 * step)
+        )
+        grown = float(np.mean(large.cdd - small.cdd))
+        yield name, float(f"{grown / step:.4g}") * (grown > _NO_CAPACITANCE)
 
 
 def _theirs(task: Task, geometry: Geometry, **changes: float) -> Transistor:
@@ -126,11 +155,12 @@ def _spread(kinds: list[Geometry]) -> list[Geometry]:
 
 def _fitted(task: Task, geometries: Sequence[Geometry]) -> dict[str, float]:
     source, vdd, main = task.source, task.vdd, geometries[0]
+    inner, resistors = _resistors(task, main)
 
     def sample(geometry: Geometry, celsius: float, weight: float) -> fitting.Sample:
         back = (-vdd, vdd) if source.family == IMG and celsius == task.celsius else ()
         biases = fitted_biases(vdd, back, sparse=weight < 1)
-        curves = simulate(_theirs(task, geometry), biases, celsius)
+        curves = simulate(_theirs(task, geometry, **inner), biases, celsius)
         return fitting.Sample(priors.our_instance(source, geometry), celsius, curves, vdd, weight)
 
     nominal = [sample(g, task.celsius, 1 if g == main else _SPARSE_WEIGHT) for g in geometries]
@@ -138,13 +168,35 @@ def _fitted(task: Task, geometries: Sequence[Geometry]) -> dict[str, float]:
         longer = main._replace(l=_NEIGHBOUR * main.l)
         nominal.append(sample(longer, task.celsius, _NEIGHBOUR_WEIGHT))
     others = [sample(main, celsius, _SPARSE_WEIGHT) for celsius in OTHER_TEMPERATURES]
-    tight = _theirs(task, main, gidlmod=0, igcmod=0, igbmod=0)
+    # A gate current too small for our own tunnelling model counts as the drain's.
+    gate = {} if fitting.gate_leakage_matters(nominal[0]) else {"igcmod": 0, "igbmod": 0}
+    tight = _theirs(task, main, gidlmod=0, **gate)
     leaks = fitting.drain_leakage_matters(
         nominal[0], simulate(tight, np.array([[0, vdd, 0]]), task.celsius)
     )
-    values = fitting.fit(source, nominal, others, leaks)
-    values |= _noise(task, values, main) | priors.carried_over(source, main)
-    return {name: float(f"{value:.6g}") for name, value in values.items()}
+    values = fitting.fit(source, nominal, others, leaks, folded=not resistors)
+    values |= {**resistors, **priors.carried_over(source, main)}
+    values |= _noise(task, _plain(values), main)
+    known = parameters_of(source.family.module)
+    return {k: float(f"{value:.6g}") for k, value in values.items() if value or known[k].default}
+
+
+def _resistors(task: Task, geometry: Geometry) -> tuple[Settings, Settings]:
+    """If the source has resistors outside its channel: what takes them away, and ours for them."""
+    if changes := priors.without_resistors(task.source):
+        bias = np.array([[task.vdd, _SMALL_VOLTS, 0]])
+        whole, inner = (
+            _SMALL_VOLTS / simulate(_theirs(task, geometry, **each), bias, task.celsius).id[0]
+            for each in ({}, changes)
+        )
+        if whole - inner > _RESISTIVE * whole:
+            return changes, priors.resistors(task.source, geometry, whole - inner, task.celsius)
+    return {}, {}
+
+
+def _plain(values: Settings) -> dict[str, float]:
+    """Our card without what `SWITCHED_OFF` takes from the source."""
+    return {k: v for k, v in values.items() if k not in ("rth", "rgext", "nqsmod", "dtemp")}
 
 
 def _noise(task: Task, values: Settings, geometry: Geometry) -> dict[str, float]:
@@ -160,9 +212,7 @@ def _noise(task: Task, values: Settings, geometry: Geometry) -> dict[str, float]
 
 
 def _compared(task: Task, values: Settings, geometry: Geometry, celsius: float) -> Comparison:
-    """Both models as they are fitted: with no self-heating, and quasi-static."""
-    plain = {k: v for k, v in values.items() if k not in ("rth", "rgext", "nqsmod", "dtemp")}
     biases = unseen_biases(task.vdd)
     theirs = simulate(_theirs(task, geometry), biases, celsius)
-    ours = simulate(our_transistor(task.source, plain, geometry), biases, celsius)
+    ours = simulate(our_transistor(task.source, _plain(values), geometry), biases, celsius)
     return Comparison(geometry, celsius, theirs, ours, errors(theirs, ours, task.vdd))

@@ -1,7 +1,9 @@
 """A ring oscillator and an amplifier of an n and a p card, on either model."""
 
-import re
+import resource
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -9,25 +11,34 @@ from dgcompact.arrays import Array
 from dgcompact.errors import DgcompactError
 from dgcompact.port.curves import Transistor, simulate
 from dgcompact.spice.batch import run_batch
+from dgcompact.spice.result import Result
 from dgcompact.spice.waveforms import crossings
 
-STAGES = 31
+STAGES = 15
 _DELAYS, _STEPS_A_DELAY = 6 * STAGES, 4  # of the run, in stage delays as CV/I gives them
 _TIMEOUT = 300.0  # s
-_SECONDS = re.compile(r"^Transient analysis time[^=\n]*=\s*([\d.e+-]+)", re.MULTILINE)
 
 Pair = tuple[Transistor, Transistor]
 
 
 @dataclass(frozen=True)
 class Behaviour:
-    """`gain` is the largest of an inverter; `seconds` is what the ring took to simulate."""
+    """`gain` is the largest of an inverter; `seconds` is the CPU time of the ring."""
 
     period: float
     seconds: float
     time: Array
     wave: Array
     gain: float
+
+
+def timed(
+    netlist: str, command: str, models: Sequence[Path], timeout: float = _TIMEOUT
+) -> tuple[Result, float]:
+    """The result, and the CPU seconds of ngspice: other work on the machine does not count."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    result = run_batch(netlist, [command], models, timeout=timeout)
+    return result, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
 def stage_delay(pair: Pair, vdd: float, celsius: float) -> float:
@@ -52,14 +63,15 @@ def behaviour(pair: Pair, vdd: float, celsius: float, delay: float) -> Behaviour
     lines = [*_inverters(pair, vdd, celsius, wiring), ".save v(s0)"]
     lines += [f".ic v(s{stage})={vdd * (stage % 2)}" for stage in range(STAGES)]
     run = f"tran {delay / _STEPS_A_DELAY} {delay * _DELAYS} uic"
-    ring = run_batch("\n".join(lines), [run, "rusage all"], models, timeout=_TIMEOUT)
+    (_, start_up), (ring, seconds) = (
+        timed("\n".join(lines), command, models) for command in (f"tran {delay} {delay} uic", run)
+    )
     edges = crossings(ring["time"], ring["s0"], vdd / 2)
-    seconds = _SECONDS.search(ring.output)
-    if len(edges) < 4 or seconds is None:
+    if len(edges) < 4:
         raise DgcompactError("the ring does not oscillate.")
     lines = [*_inverters(pair, vdd, celsius, [("in", "out")]), "vin in 0 0"]
     sweep = run_batch("\n".join(lines), [f"dc vin 0 {vdd} {vdd / 2000}"], models, timeout=_TIMEOUT)
     gain = float(np.max(-np.gradient(sweep["out"], sweep["in"])))
     return Behaviour(
-        float(edges[-1] - edges[-3]), float(seconds[1]), ring["time"], ring["s0"], gain
+        float(edges[-1] - edges[-3]), seconds - start_up, ring["time"], ring["s0"], gain
     )

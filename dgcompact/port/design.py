@@ -238,7 +238,8 @@ def _find_geometries(top: Scope, uses: list[Use]) -> None:
     def note(line: Line, scope: Scope) -> None:
         device, card = devices[line]
         with contextlib.suppress(DgcompactError):
-            if card:
+            if card or "l" in line.settings:  # with no card, only the length means anything
+                card = card or SourceCard("", CMG, 1, {})
                 names = [name for name in card.family.sizes if name in line.settings]
                 values = {name: scope.value(line.settings[name]) for name in names}
                 device.geometries[card.geometry(values, device.scale)] = None

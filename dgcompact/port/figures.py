@@ -17,11 +17,12 @@ FIGURES = {
     "ion": Figure("Ion", 0.01),
     "ioff": Figure("Ioff", 0.06),
     "id": Figure("Id on, rms", None),
-    "gm": Figure("gm, rms", None),
+    "gm": Figure("gm in saturation, rms", None),
     "gds": Figure("gds in saturation, rms", 0.08),
     "gain": Figure("gm/gds, worst", 0.06),
     "cgg": Figure("Cgg, worst over its peak", 0.04),
 }
+MARGIN = 0.85  # of each goal, past which a costlier fit is tried
 RING_GOAL, AMPLIFIER_GOAL = 0.02, 0.06
 _ON_LEVEL = 3e-3  # of Ion
 
@@ -38,7 +39,7 @@ def errors(theirs: Curves, ours: Curves, vdd: float) -> dict[str, float]:
         "ion": float(ours.id[on_at] / theirs.id[on_at] - 1),
         "ioff": float(ours.id[off_at] / theirs.id[off_at] - 1),
         "id": _rms(ours.id[on] / theirs.id[on] - 1),
-        "gm": _rms(ours.gm[on] / theirs.gm[on] - 1),
+        "gm": _rms(ours.gm[saturated] / theirs.gm[saturated] - 1),
         "gds": _rms(ours.gds[saturated] / theirs.gds[saturated] - 1),
         "gain": float(np.abs(gain[amplifying if amplifying.any() else saturated]).max()),
         "cgg": float(np.abs(ours.cgg - theirs.cgg)[theirs.vb == 0].max() / theirs.cgg.max()),

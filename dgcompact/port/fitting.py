@@ -1,25 +1,24 @@
 """Our card from the source model's curves, weighed for logic and for analog design alike."""
 
 import math
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from dgcompact.arrays import Array
-from dgcompact.device import Device, parameters_of
-from dgcompact.evaluation import evaluate
+from dgcompact.codegen.numpy_model import NumpyModel
+from dgcompact.device import parameters_of
 from dgcompact.fit.least_squares import Prior, solve
 from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.port import priors
 from dgcompact.port.curves import Curves
-from dgcompact.port.figures import errors, missed
+from dgcompact.port.figures import MARGIN, errors, missed
 from dgcompact.port.source import Settings, SourceCard
 
 # What counts as one unit of misfit, in the logarithm of the quantity.
-_ON_CURRENT, _OFF_CURRENT, _ION, _IOFF = 0.012, 0.04, 0.0015, 0.006
+_ON_CURRENT, _OFF_CURRENT, _ION, _IOFF = 0.012, 0.04, 0.005, 0.02
 _SLOPE, _GAIN_SLOPE, _GAIN, _GATE_CURRENT = 0.05, 0.02, 0.02, 0.3
 _CGG, _OTHER_CAPACITANCE = 0.01, 0.02  # of Cgg's peak
 # The weights of a gate beyond either rail, and of a back bias.
@@ -28,10 +27,11 @@ _ON_LEVEL = 3e-3  # of the largest current: the passage from off to on
 _LINEAR_VOLTS = 0.2  # below this drain bias, a current's level is taken in proportion to it
 _STEP = 1e-5  # V, of the finite differences
 _STEPS = 60
-_MARGIN = 0.85  # of each goal, past which the costlier laws are tried
+_PINS = 16  # Ion and Ioff count this many times: one heavy point would pass for an outlier
 # Leakage matters above this share of the off-current, and above ngspice's own gmin.
 _GATE_SHARE, _DRAIN_SHARE, _GMIN = 0.25, 0.02, 1e-12
-_DIGITS = 6
+_GATE_FLOOR = 1 / 30  # of the largest gate current; a smaller one counts linearly
+_HAIR, _IDLE = 1e-6, 1e-4  # of a prior's width; under the second, an effect is turned off
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,6 @@ class Sample:
         level = np.abs(c.id) / np.tanh(c.vd / _LINEAR_VOLTS)
         on = level / (level + _ON_LEVEL * level.max())
         current = self.inside / (_OFF_CURRENT + (_ON_CURRENT - _OFF_CURRENT) * on)
-        current[c.at(vdd, vdd)], current[c.at(0, vdd)] = self.weight / _ION, self.weight / _IOFF
         amplifies = (c.vd > 0.3 * vdd) & (c.vg > 0.15 * vdd) & (c.gm > 2 * c.gds)
         share = 0.2 + 0.8 * on
         slopes = np.where(amplifies, np.maximum(share, 0.6) / _GAIN_SLOPE, share / _SLOPE)
@@ -65,19 +64,23 @@ class Sample:
         return current, self.inside * slopes * (c.vg >= 0), gain
 
     def misfit(self, model: Curves, charges: bool) -> Array:
+        """[card, residual]."""
         c, (current, slopes, gain) = self.curves, self.weights
-        miss = gain * (_log_ratio(model.gm, c.gm) - _log_ratio(model.gds, c.gds))
-        gaps = [
-            current * _log_ratio(model.id, c.id),
-            slopes * _log_ratio(model.gds, c.gds),
-            slopes * _log_ratio(model.gm, c.gm) * (c.vg > 0),
-            miss * np.abs(miss),  # the worst gain counts, not the mean
-        ]
+        ratio, gm, gds = (_log_ratio(getattr(model, k), getattr(c, k)) for k in ("id", "gm", "gds"))
+        pinned = ratio[:, [c.at(self.vdd, self.vdd), c.at(0, self.vdd)]] / [_ION, _IOFF]
+        steers = (c.vg > 0) * np.clip(c.gm * self.vdd / c.id, 0, 1)  # a gm near 0 has no size
+        gaps = [current * ratio, np.tile(self.weight * pinned, _PINS)]
+        gaps += [slopes * gds, slopes * gm * steers, _worst_first(gain * (gm - gds))]
         for name in ("cgg", "cgd", "cdg", "cdd") if charges else ():
             unit = c.cgg.max() * (_CGG if name == "cgg" else _OTHER_CAPACITANCE)
             gaps.append(self.inside * (getattr(model, name) - getattr(c, name)) / unit)
-            gaps += [gaps[-1] * np.abs(gaps[-1]) / 2] * (name == "cgg")
-        return np.concatenate(gaps)
+            gaps += [_worst_first(gaps[-1]) / 2] * (name == "cgg")
+        return np.hstack(gaps)
+
+
+def _worst_first(gaps: Array) -> Array:
+    """For a goal that bounds the largest error, and not the mean."""
+    return gaps * np.abs(gaps)
 
 
 def _log_ratio(ours: Array, theirs: Array) -> Array:
@@ -85,23 +88,56 @@ def _log_ratio(ours: Array, theirs: Array) -> Array:
     return np.log(np.maximum(ours / np.where(theirs > 0, theirs, 1), 1e-3)) * (theirs > 0)
 
 
-def predict(module: str, card: Settings, sample: Sample, charges: bool = True) -> Curves:
-    """Our curves at the sample's biases, in NumPy."""
-    c, sign = sample.curves, card["polarity"]
-    vg, vd = np.array([c.vg, c.vg + _STEP, c.vg]), np.array([c.vd, c.vd, c.vd + _STEP])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # ngspice repeats what holds of the finished card
-        model = evaluate(
-            Device(module, **{**card, **sample.instance, "dtemp": 0.0}),
-            sign * vg,
-            sign * vd,
-            vg2=sign * c.vb if module == "dgasym" else None,
-            temp=sample.celsius + ZERO_CELSIUS,
-        )
-    drain, gate = sign * model.currents[:2]
-    qd, qg = sign * model.charges[:2] if charges else np.zeros((2, *vg.shape))
-    slopes = ((value[moved] - value[0]) / _STEP for value in (drain, qg, qd) for moved in (1, 2))
+def predict(module: str, cards: Sequence[Settings], sample: Sample, charges: bool) -> Curves:
+    """Our curves at the sample's biases, in NumPy, with a row for each card."""
+    columns = {name: np.array([[card[name]] for card in cards]) for name in cards[0]}
+    settings = {name: v if np.ptp(v) else v[0, 0] for name, v in columns.items()}
+    settings |= {**sample.instance, "dtemp": 0.0}
+    model = NumpyModel(module, settings, sample.celsius + ZERO_CELSIUS)
+    c, sign, program = sample.curves, cards[0]["polarity"], model.program
+    volts = {
+        "v_g": [c.vg, c.vg + _STEP, c.vg],
+        "v_d": [c.vd, c.vd, c.vd + _STEP],
+        "v_g2": [c.vb] * 3,
+    }
+    flows = {nodes: value.name for nodes, value in program.currents.items()}
+    stored = [program.charges[node].name for node in "gd" if charges]
+    inputs = {probe: sign * np.concatenate(values) for probe, values in volts.items()}
+    found = model.run_cards(inputs, [*flows.values(), *stored])
+
+    def split(value: Array) -> Array:
+        """[unmoved or gate moved or drain moved, card, point]."""
+        return np.array(np.hsplit(np.broadcast_to(value, (len(cards), 3 * len(c.vg))), 3))
+
+    drain, gate = (
+        np.sum([split(found[k]) * ((a == node) - (b == node)) for (a, b), k in flows.items()], 0)
+        for node in "dg"
+    )
+    values = [drain, *([split(found[name]) for name in stored] or [0 * drain] * 2)]
+    slopes = ((value[moved] - value[0]) / _STEP for value in values for moved in (1, 2))
     return Curves(c.vg, c.vd, c.vb, drain[0], gate[0], *slopes)
+
+
+def _predict_one(module: str, card: Settings, sample: Sample) -> Curves:
+    rows = vars(predict(module, [card], sample, charges=True))
+    return Curves(**{name: values.ravel() for name, values in rows.items()})
+
+
+def _adjusted(
+    module: str, card: Settings, free: list[Prior], misfit: Callable[[Sequence[Settings]], Array]
+) -> dict[str, float]:
+    """An effect is kept a hair above 0, so that all the cards of one step have it on."""
+    known = parameters_of(module)
+    bounded = [prior.within(known[prior.name]) for prior in free]
+    bounded = [replace(p, low=_HAIR * p.width) if p.low == 0 else p for p in bounded]
+    start = dict(card) | {prior.name: card.get(prior.name, prior.usual) for prior in free}
+
+    def objective(one: Settings) -> tuple[Array, Array]:
+        return misfit([one])[0], np.zeros(0)
+
+    found = solve(objective, bounded, start, 1.0, _STEPS, together=misfit).card
+    idle = (p for p in bounded if not p.logarithmic and 0 < found[p.name] < _IDLE * p.width)
+    return found | {prior.name: 0.0 for prior in idle}
 
 
 def fit(
@@ -109,41 +145,35 @@ def fit(
     nominal: Sequence[Sample],
     hot_and_cold: Sequence[Sample],
     drain_leakage: bool,
+    folded: bool,
 ) -> dict[str, float]:
-    """The first of `nominal` is the most used device."""
+    """The first of `nominal` is the most used device. `folded` allows a series resistance."""
     module, main = source.family.module, nominal[0]
-    known = parameters_of(module)
 
     def adjusted(
         card: Settings, free: list[Prior], samples: Sequence[Sample], charges: bool
     ) -> dict[str, float]:
-        def objective(values: Settings) -> tuple[Array, Array]:
-            gaps = [s.misfit(predict(module, values, s, charges), charges) for s in samples]
-            return np.concatenate(gaps), np.zeros(0)
+        def misfit(cards: Sequence[Settings]) -> Array:
+            return np.hstack(
+                [s.misfit(predict(module, cards, s, charges), charges) for s in samples]
+            )
 
-        bounded = [prior.within(known[prior.name]) for prior in free if prior.name in known]
-        return solve(objective, bounded, card, 1.0, _STEPS).card
+        return _adjusted(module, card, free, misfit)
 
     free = priors.channel(source, min(source["l"], *(each.instance["l"] for each in nominal)))
-    free += priors.DRAIN_LEAKAGE * drain_leakage
-    card = priors.stated(source, main.celsius)
-    card |= {p.name: p.usual for p in free if p.name in known}
+    free = [p for p in free if folded or p.name != "rdsw"] + priors.DRAIN_LEAKAGE * drain_leakage
+    card = priors.stated(source, main.celsius) | {prior.name: prior.usual for prior in free}
     card["phig"] += _threshold_error(module, card, main)
     card = adjusted(card, free, nominal, charges=True)
-    if missed(errors(main.curves, predict(module, card, main), main.vdd), _MARGIN):
+    if gate_leakage_matters(main):  # it adds to the drain's current
+        card = adjusted(_with_gate_leakage(module, card, main), free, nominal, charges=True)
+    if missed(errors(main.curves, _predict_one(module, card, main), main.vdd), MARGIN):
         card |= {prior.name: prior.usual for prior in priors.COSTLY}
         card = adjusted(card, free + priors.COSTLY, nominal, charges=True)
-    card = adjusted(
-        card,
-        priors.TEMPERATURE + priors.LEAKAGE_TEMPERATURE * drain_leakage,
-        hot_and_cold,
-        charges=False,
-    )
-    if gate_leakage_matters(main):
-        card = _with_gate_leakage(module, card, main)
-        on_the_drain = [p for p in free if p.name in ("phig", "agidl", "u0", "vsat", "cit")]
-        card = adjusted(card, on_the_drain, [main], charges=False)
-    return {name: float(f"{value:.{_DIGITS}g}") for name, value in card.items()}
+        card["psat"] = round(card["psat"], 2)  # at 2 the law is cheaper
+    warming = priors.TEMPERATURE + priors.LEAKAGE_TEMPERATURE * drain_leakage
+    warming += priors.RESISTANCE_TEMPERATURE * bool(card.get("rdsw"))
+    return adjusted(card, warming, hot_and_cold, charges=False)
 
 
 def _threshold_error(module: str, card: Settings, sample: Sample) -> float:
@@ -152,7 +182,7 @@ def _threshold_error(module: str, card: Settings, sample: Sample) -> float:
     chosen = (c.vd == c.vd[c.at(0, sample.vdd / 2)]) & (c.vb == 0)
     theirs, ours = (
         np.maximum.accumulate(np.log(np.abs(curves.id[chosen])))
-        for curves in (c, predict(module, card, sample, charges=False))
+        for curves in (c, _predict_one(module, card, sample))
     )
     level = max(theirs[-1] + math.log(_ON_LEVEL), theirs[0], ours[0])
     gate = c.vg[chosen]
@@ -181,15 +211,14 @@ def drain_leakage_matters(sample: Sample, without: Curves) -> bool:
 
 def _with_gate_leakage(module: str, card: Settings, sample: Sample) -> dict[str, float]:
     theirs = sample.curves.ig
-    floor = np.abs(theirs).max() / 30
+    floor = np.abs(theirs).max() * _GATE_FLOOR
 
-    def objective(values: Settings) -> tuple[Array, Array]:
-        ours = predict(module, values, sample, charges=False).ig
-        gaps = np.arcsinh(ours / floor) - np.arcsinh(theirs / floor)
-        return sample.inside * gaps / _GATE_CURRENT, np.zeros(0)
+    def misfit(cards: Sequence[Settings]) -> Array:
+        ours = predict(module, cards, sample, charges=False).ig
+        return (
+            sample.inside * (np.arcsinh(ours / floor) - np.arcsinh(theirs / floor)) / _GATE_CURRENT
+        )
 
-    free = [prior.within(parameters_of(module)[prior.name]) for prior in priors.GATE_LEAKAGE]
-    start = {**card, "igmod": 1.0, **{prior.name: prior.usual for prior in free}}
-    ours = predict(module, start, sample, charges=False).ig
-    start["igmult"] = float(np.abs(theirs).max() / np.abs(ours).max())
-    return solve(objective, free, start, 1.0, _STEPS).card
+    start = {**card, "igmod": 1.0, **{prior.name: prior.usual for prior in priors.GATE_LEAKAGE}}
+    start["igmult"] = np.abs(theirs).max() / np.abs(_predict_one(module, start, sample).ig).max()
+    return _adjusted(module, start, priors.GATE_LEAKAGE, misfit)

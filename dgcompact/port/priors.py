@@ -4,6 +4,7 @@ import math
 
 from dgcompact.device import parameters_of
 from dgcompact.fit.least_squares import Prior
+from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.port.source import CMG, Geometry, SourceCard
 
 _WELL_EDGES = 4.05, 5.17  # eV, silicon's: the work functions of an n and of a p well
@@ -13,19 +14,26 @@ def _ratio(name: str, usual: float, factor: float, low: float = 1e-30) -> Prior:
     return Prior(name, usual, math.log(factor), low, logarithmic=True)
 
 
+def _well_type(card: SourceCard) -> float:
+    return card.parameters.get("welltype", -card.polarity)
+
+
 def stated(card: SourceCard, celsius: float) -> dict[str, float]:
     """The geometry and the defaults of a device, and the laws that suit a port."""
-    values = {"revision": 2, "balmod": 0, "polarity": card.polarity, "l": card["l"]}
+    values = {"revision": 2, "balmod": 0, "edgemod": 0, "polarity": card.polarity, "l": card["l"]}
     if card.family == CMG:
         thickness, height = card.film(card["tfin"])
         values |= {"tsi": thickness, "hfin": height, "nfin": card["nfin"], "nf": card["nf"]}
     else:
         values |= {"tsi": card["tsi"], "w": card["w"], "nf": 1 if card.shares_width else card["nf"]}
     values |= {"dtemp": card["dtemp"], "nsd": card["nsd"], "tnom": celsius, "psat": 2, "fsat": 1}
+    values |= {"iimod": 1} if _ionises(card) else {}
+    if card.family != CMG and card["nbg"]:
+        values |= {"nbg": card["nbg"], "welltype": _well_type(card)}
     known = parameters_of(card.family.module)
     values["tsi"] = min(max(values["tsi"], known["tsi"].low), known["tsi"].high)
     needless = {"nfin": 1, "nf": 1, "dtemp": 0}
-    return {k: v for k, v in values.items() if needless.get(k) != v and k in known}
+    return {k: v for k, v in values.items() if needless.get(k) != v}
 
 
 def our_instance(card: SourceCard, geometry: Geometry) -> dict[str, float]:
@@ -41,7 +49,7 @@ def channel(card: SourceCard, shortest: float) -> list[Prior]:
         gate, oxide = card["phig"], card["eot"] * 3.9 / card["epsrox"]
     else:
         gate, oxide = card["phig1"], card["eot1"] * 3.9 / card["epsrox1"]
-    offset = min(card["lint"] - card["xl"] / 2, 0.2 * shortest)
+    offset = min(card["lint"] - card["xl"] / 2, 0.05 * shortest)
     priors = [
         Prior("phig", gate, 1),
         _ratio("tox", 0.8 * oxide, 1.5, low=1.5e-10),
@@ -53,19 +61,23 @@ def channel(card: SourceCard, shortest: float) -> list[Prior]:
         *(_ratio("ksativ", 0.6, 2, low=0.02), _ratio("mexp", 3, 1.5), _ratio("vdsat0", 0.12, 2)),
         *(Prior("pclmw", 0.03, 0.3), Prior("pclms", 0.03, 0.5), _ratio("vclm", 0.3, 3)),
         *(Prior("cov", 1e-10, 2e-10), Prior("covl", 0, 2e-10), Prior("cif", 0, 1e-10)),
-        Prior("dlc", 0, shortest / 5, -2 * shortest, 0.24 * shortest),
-        Prior("lint", offset, shortest / 10, -shortest, 0.24 * shortest),
+        Prior("dlc", 0, shortest / 5, -2 * shortest, 0.38 * shortest),
+        Prior("lint", offset, shortest / 10, -shortest, 0.1 * shortest),
     ]
     if card.family != CMG:
-        well = _WELL_EDGES[card.parameters.get("welltype", -card.polarity) < 0]
+        well = _WELL_EDGES[_well_type(card) < 0]
         priors += [_ratio("tox2", card["eot2"], 1.3), Prior("phig2", card["phig2"] or well, 0.3)]
+    if _ionises(card):
+        rate = card["alpha0"] / shortest + card["alpha1"]
+        priors += [_ratio("alpha1", max(rate, 1e-2), 10), _ratio("beta0", card["beta0"] or 1, 2)]
     return priors
 
 
 # These slow the simulation, so they are freed only where a card needs them.
-COSTLY = [Prior("psat", 1.9, 0.5, low=0.6), Prior("ud", 0.1, 2), _ratio("nscr", 1e16, 4)]
+COSTLY = [Prior("psat", 1.9, 0.5, 1.001, 1.999), Prior("ud", 0.1, 2), _ratio("nscr", 1e16, 4)]
 DRAIN_LEAKAGE = [_ratio("agidl", 1e-13, 100), _ratio("bgidl", 3e8, 10), Prior("egidl", 0, 0.5)]
 TEMPERATURE = [Prior("ute", -1, 2), Prior("vte", -0.3, 1), Prior("kt1", 0, 0.2), Prior("kte", 0, 1)]
+RESISTANCE_TEMPERATURE = [Prior("rte", 0.3, 0.5)]
 LEAKAGE_TEMPERATURE = [Prior("gidlte", 0, 3)]
 GATE_LEAKAGE = [
     *(_ratio("igmult", 1, 1e3), _ratio("lov", 2e-9, 10, low=1e-13)),
@@ -73,20 +85,63 @@ GATE_LEAKAGE = [
 ]
 
 
+# These are off while the curves are taken. `carried_over` has them by the source's own formulas.
+SWITCHED_OFF = {"shmod": 0, "nqsmod": 0, "rgatemod": 0, "dtemp": 0}
+
+
+def without_resistors(card: SourceCard) -> dict[str, float]:
+    """The changes that take away the card's resistors on nodes of their own, if they are linear."""
+    outer = {"rgeomod": 0.0, "rshs": 0.0, "rshd": 0.0}
+    if card["rdsmod"] == 0:
+        return outer if any(card[name] for name in outer) else {}
+    linear = card["rdsmod"] == 1 and not any(card[name] for name in ("prwg", "prwgs", "prwgd"))
+    return outer | dict.fromkeys(("rsw", "rdw", "rswmin", "rdwmin"), 0.0) if linear else {}
+
+
+def resistors(
+    card: SourceCard, geometry: Geometry, ohms: float, celsius: float
+) -> dict[str, float]:
+    """Ours, with this sum; any difference between them is in the card's own proportion."""
+    source, drain = (card[name] + card[f"{name}min"] for name in ("rsw", "rdw"))
+    share = source / (source + drain) if card["rdsmod"] == 1 and source + drain else 0.5
+    total = ohms * _width(card, geometry)
+    power = card["prt"] * (celsius + ZERO_CELSIUS) / (1 + card["prt"] * (celsius - card["tnom"]))
+    return {
+        "rdsmod": 1,
+        "rsw": share * total,
+        "rdw": (1 - share) * total,
+        "rte": min(max(power, -5), 5),
+    }
+
+
+def _width(card: SourceCard, geometry: Geometry) -> float:
+    """Of one of our gates."""
+    return geometry.size * (card.film(geometry.thickness)[1] if card.family == CMG else 1)
+
+
 def carried_over(card: SourceCard, geometry: Geometry) -> dict[str, float]:
-    """Effects that are off while the curves are taken, by the source model's own formulas."""
+    """Self-heating, gate resistance, and the channel's delay, for this device."""
     values: dict[str, float] = {}
+    size, contacts = geometry.size, card["ngcon"]
+    if card.family == CMG:
+        heated = card["fpitch"] * size
+        gate = card["rgext"] / contacts + card["rgfin"] * size / (3 * contacts**2)
+    else:
+        heated = size
+        squares = (card["xgw"] + size / (3 * contacts)) / (geometry.l - card["xgl"])
+        gate = card["rshg"] * squares / contacts
     if card["shmod"] and card["rth0"] > 0:
-        if card.family == CMG:
-            heated = card["wth0"] + card["fpitch"] * geometry.size
-            ours = card.film(geometry.thickness)[1] * geometry.size
-        else:
-            heated, ours = card["wth0"] + geometry.size, geometry.size
-        values |= {"rth": card["rth0"] * ours / heated, "cth": card["cth0"] * heated / ours}
+        share = _width(card, geometry) / (card["wth0"] + heated)
+        values |= {"rth": card["rth0"] * share, "cth": card["cth0"] / share}
+    if card["rgatemod"]:
+        values["rgext"] = gate
+    if card["nqsmod"]:
+        values["nqsmod"] = 1
     return values
 
 
-SWITCHED_OFF = {"shmod": 0, "nqsmod": 0, "rgatemod": 0, "dtemp": 0}
+def _ionises(card: SourceCard) -> bool:
+    return card["iimod"] == 2 or bool(card["iimod"] and (card["alpha0"] or card["alpha1"]))
 
 
 def without_counterpart(card: SourceCard) -> list[str]:
@@ -96,6 +151,7 @@ def without_counterpart(card: SourceCard) -> list[str]:
         "the body terminal: its junctions, charge and effect on the threshold (bulkmod)": card[
             "bulkmod"
         ],
+        "the fall of the gate resistance with nf (rgatemod)": card["rgatemod"],
         "a source that differs from the drain (asymmod)": card["asymmod"],
     }
     return [what for what, on in found.items() if on]

@@ -1,6 +1,8 @@
 """Cards that were ported before: the shipped libraries, or the output of an earlier port."""
 
+import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +15,8 @@ from dgcompact.resources import shipped
 
 SHIPPED = ("asap7", "gt2n")
 SOURCE_COMMENT = "Source card "  # and its fingerprint
+_NEAR = 1.06  # this far past a fitted length, Ion is still within a per cent or two
+_LENGTHS = re.compile(r"at l = (\d+(?:\.\d+)?(?:, \d+(?:\.\d+)?)*) nm")
 _SOURCE = re.compile(rf"\* {SOURCE_COMMENT}(\w+)")
 
 
@@ -22,6 +26,19 @@ class ReadyCard:
     section: str | None
     comments: list[str]
     fingerprint: str  # of the card that it was ported from, if it says
+
+    def doubt_of_lengths(self, lengths: Iterable[float]) -> str:
+        """A warning if any lies outside those that its comments say it was fitted at."""
+        stated = _LENGTHS.search(" ".join(self.comments))
+        fitted = [1e-9 * float(text) for text in stated[1].split(", ")] if stated else []
+        low, high = min(fitted, default=0) / _NEAR, max(fitted, default=math.inf) * _NEAR
+        outside = next((length for length in lengths if not low <= length <= high), None)
+        if not (stated and outside):
+            return ""
+        return (
+            f"The ready {self.card.name} was fitted at l = {stated[1]} nm, but a device has "
+            f"l={outside:g}. Fit it there, with --with and --vdd."
+        )
 
 
 class ReadyLibrary:

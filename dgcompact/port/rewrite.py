@@ -9,13 +9,12 @@ from dgcompact.netlist.expressions import names_in
 from dgcompact.netlist.lines import Line, literal
 from dgcompact.netlist.statements import Statement
 from dgcompact.port.design import DeviceLine, View
-from dgcompact.port.source import CMG, LENGTHS, Geometry, SourceCard
+from dgcompact.port.source import CMG, JUNCTION, LENGTHS, Geometry, SourceCard
 
 MULTIPLIER = "port_m"  # the parameter that hands `m` down through subcircuits
 _KEPT = ("l", "nfin", "nf", "m", "dtemp", "temp", "w")
 _RENAMED = {"tfin": "tsi", "tsi": "tsi", "trise": "dtemp", "dt": "dtemp", "mult": "m"}
 _NEUTRAL = {"u0mult": 1, "ids0mult": 1, "igc0mult": 1, "igb0mult": 1, "mulu0": 1, "ngcon": 1}
-_JUNCTIONS = re.compile(r"[ap][sd](?:e[jo])?")
 _MULTIPLIED = "cdfgijlmqrxz"  # the elements that take `m`
 _SCALED = "dmrc"  # the other elements whose `l`, `w` or area `.option scale` reaches
 _REFERENCE = re.compile(r"@(?:[mn]((?:\.x[^.\s\[]*)+)\.)?([mn][^.\s\[]*)(?=\[)", re.IGNORECASE)
@@ -39,6 +38,7 @@ class Target:
     source: SourceCard
     name: str
     own: Mapping[Geometry, str]
+    junctions: Mapping[str, float]  # F for each unit of an area or perimeter
 
 
 def rewrite_view(view: View, targets: Mapping[DeviceLine, Target], edits: Edits) -> None:
@@ -96,23 +96,25 @@ def _device_text(
         edits.note("A fifth terminal is left out: our heat node is internal", line.statement)
     for flag in line.words[device.reference + 1 :]:
         edits.note(f"`{flag[:30].lower()}` on a device has no counterpart", line.statement)
-    settings = _settings(device, target.source, edits)
+    settings = _settings(device, target, edits)
     if multiplied:
         settings["m"] = _multiplied(settings.get("m"))
-    head = " ".join([name, *[*nodes, nodes[2]][:4]])
+    nodes = [*nodes, nodes[2]][:4]
+    head = " ".join([name, *nodes])
     tail = "".join(f" {key}={value}" for key, value in settings.items())
+    beside = "".join(_capacitors(device, target, name, nodes, settings.get("m")))
     written = line.words[device.reference]
     shared = written if written.lower() == target.name else target.name
     cards = {geometry: target.own.get(geometry, shared) for geometry in device.geometries}
     if len(set(cards.values())) < 2:
-        return f"{head} {next(iter(cards.values()), shared)}{tail}"
+        return f"{head} {next(iter(cards.values()), shared)}{tail}{beside}"
     # Its subcircuit is called with several sizes, and some have a card of their own.
     branches = [
         f".elseif ({_has_geometry(device, target.source, geometry)})\n{head} {card}{tail}\n"
         for geometry, card in cards.items()
         if card != shared
     ]
-    return f".{''.join(branches).removeprefix('.else')}.else\n{head} {shared}{tail}\n.endif"
+    return f".{''.join(branches).removeprefix('.else')}.else\n{head} {shared}{tail}\n.endif{beside}"
 
 
 def _has_geometry(device: DeviceLine, card: SourceCard, geometry: Geometry) -> str:
@@ -126,8 +128,25 @@ def _has_geometry(device: DeviceLine, card: SourceCard, geometry: Geometry) -> s
     return " && ".join(tests)
 
 
-def _settings(device: DeviceLine, card: SourceCard, edits: Edits) -> dict[str, str]:
-    statement, settings, shifts = device.line.statement, {}, []
+def _capacitors(
+    device: DeviceLine, target: Target, name: str, nodes: list[str], count: str | None
+) -> Iterator[str]:
+    """One for each junction whose area or perimeter the line gives."""
+    for side, node in (("d", nodes[0]), ("s", nodes[2])):
+        terms = [
+            _bare(_times(text, target.junctions[key] * device.scale ** (1 + (key[0] == "a"))))
+            for key, text in device.line.settings.items()
+            if target.junctions.get(key) and key[1] == side
+        ]
+        if terms and node.lower() != nodes[3].lower():
+            yield (
+                f"\nc{side}_{name} {node} {nodes[3]} {{{'+'.join(terms)}}}"
+                + f" m={count}" * bool(count)
+            )
+
+
+def _settings(device: DeviceLine, target: Target, edits: Edits) -> dict[str, str]:
+    statement, card, settings, shifts = device.line.statement, target.source, {}, []
     for name, text in device.line.settings.items():
         if not text:
             raise statement.error(f"{name} has no value.")
@@ -146,7 +165,11 @@ def _settings(device: DeviceLine, card: SourceCard, edits: Edits) -> dict[str, s
             shifts += [_times(text, -1), *([f"{card[name]:.12g}"] if card[name] else [])]
         elif literal(text) == card.parameters.get(name, _NEUTRAL.get(name, 0)):
             continue
-        elif _JUNCTIONS.fullmatch(name):
+        elif target.junctions.get(name):
+            edits.note(f"`{name}` becomes a linear capacitor beside its device", statement)
+        elif name in target.junctions:
+            edits.note(f"`{name}` is left out: with this card it adds no capacitance", statement)
+        elif JUNCTION.fullmatch(name):
             edits.note(f"`{name}` is left out, and with it that junction's capacitance", statement)
         else:
             edits.note(f"`{name[:30]}` on a device has no counterpart, and is left out", statement)

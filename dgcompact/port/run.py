@@ -1,11 +1,14 @@
 """A whole port: read the design, get a card for each of its own, and rewrite its files."""
 
 import difflib
+import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from dgcompact.codegen.compiler import compile_veriloga
+from dgcompact.codegen.store import remembered
 from dgcompact.errors import DgcompactError
 from dgcompact.netlist.cards import format_card
 from dgcompact.netlist.statements import Statement
@@ -14,13 +17,16 @@ from dgcompact.port import circuits, priors
 from dgcompact.port.batch import port_cards
 from dgcompact.port.card import PortedCard, Task, our_transistor
 from dgcompact.port.copies import Copies
-from dgcompact.port.design import Design, Use, View, read_design
+from dgcompact.port.design import Design, DeviceLine, Use, View, read_design
 from dgcompact.port.figures import FIGURES, missed
 from dgcompact.port.peer import Peer
 from dgcompact.port.ready import SOURCE_COMMENT, ReadyLibrary
 from dgcompact.port.rewrite import Edits, Target, rewrite_view
-from dgcompact.port.source import CMG, IMG, Geometry, Settings, SourceCard
+from dgcompact.port.source import CMG, IMG, JUNCTION, Geometry, Settings, SourceCard
+from dgcompact.spice.modules import compiled
+from dgcompact.spice.tailored import tailored
 
+_HOTTEST_NOMINAL = 200  # degC
 _AROUND = (1, 0.9, 1.15)  # the lengths of a card that no device uses, over its own
 _MOST_GEOMETRIES, _MOST_RINGS = 60, 4
 
@@ -107,10 +113,7 @@ class Port:
     devices: int
     left_out: list[str]
     warnings: list[str]
-
-    @property
-    def modules(self) -> list[str]:
-        return sorted({result.source.family.module for result in self.results})
+    modules: dict[str, Path]  # compiled
 
 
 def run(request: Request, progress: Progress = lambda items, label, total: items) -> Port:
@@ -125,29 +128,32 @@ def run(request: Request, progress: Progress = lambda items, label, total: items
             f"{request.file} has no BSIM-CMG or BSIM-IMG card (level=72 or 78, bsimcmg_va or "
             "bsimimg). Port a file that includes the kit's cards, or take ready ones with --cards."
         )
-    rings = []
+    fitted: dict[Result, Task] = {}
     if request.peer and request.vdd:
         known = [result for result in every if result.use.card]
         tasks = [_task(request, design, result) for result in known]
         label = "Comparing the cards" if request.ready else "Fitting the cards"
         for number, ported, cached in progress(port_cards(tasks, request.jobs), label, len(tasks)):
             _accept(known[number], tasks[number], ported, cached, warnings)
-        rings = list(_rings(dict(zip(known, tasks, strict=True)), warnings))
+        fitted = dict(zip(known, tasks, strict=True))
+    modules = _compiled(design, every)
+    rings = list(_rings(fitted, modules, warnings))
     preface, endings = _place_cards(results, edits)
     for view, found in results.items():
-        targets = {
-            device: Target(result.source, result.use.name, result.own_names)
-            for result in found
-            for device in result.use.devices
-        }
+        targets: dict[DeviceLine, Target] = {}
+        for result in found:
+            junctions = result.ported.junctions if result.ported else {}
+            target = Target(result.source, result.use.name, result.own_names, junctions)
+            targets |= dict.fromkeys(result.use.devices, target)
         rewrite_view(view, targets, edits)
     copies = Copies(design, request.peer.file if request.peer else None)
-    modules = sorted({result.source.family.module for result in every})
-    files = copies.contents(edits, modules, preface, endings)
+    files = copies.contents(edits, list(modules), preface, endings)
     devices = len({device.line.statement for result in every for device in result.use.devices})
     left_out = [*_remarks(edits), *_card_remarks(every, request.peer)]
     warnings = list(dict.fromkeys(warnings))
-    return Port(request, design, every, rings, files, [*copies.names], devices, left_out, warnings)
+    return Port(
+        request, design, every, rings, files, [*copies.names], devices, left_out, warnings, modules
+    )
 
 
 def _results(
@@ -160,7 +166,6 @@ def _results(
         needed = use.card or any(device.line in live for device in use.devices)
         if request.ready and (needed or any(c.card.name == use.name for c in request.ready.cards)):
             ready, doubt = request.ready.choose(use)
-            warnings += [doubt] * bool(doubt)
             card = ready.card
             family = IMG if card.module == IMG.module else CMG
             polarity = int(card.parameters.get("polarity", card.parameters.get("type", 1)))
@@ -170,6 +175,8 @@ def _results(
                     f"{card.name} in {card.file} is of another module or polarity than "
                     f"{use.name}. Name another library, or fit the card with --with and --vdd."
                 )
+            lengths = (geometry.l for device in use.devices for geometry in device.geometries)
+            warnings += filter(None, [doubt, ready.doubt_of_lengths(lengths)])
             yield Result(use, source, card.parameters, ready.comments)
         elif use.card and use.line:
             if request.peer and use.card.family != request.peer.family:
@@ -204,7 +211,10 @@ def _task(request: Request, design: Design, result: Result) -> Task:
     split = bool(counts) and len(design.views) == 1 and not request.ready
     ready = result.values if request.ready else None
     distinct = tuple(dict.fromkeys(geometries))
-    return Task(source, distinct, request.vdd, design.celsius, request.peer, split, ready)
+    given = {name for device in result.use.devices for name in device.line.settings}
+    junctions = tuple(sorted(filter(JUNCTION.fullmatch, given)))
+    conditions = request.vdd, design.celsius, request.peer
+    return Task(source, distinct, *conditions, split, junctions, ready)
 
 
 def _accept(
@@ -227,7 +237,31 @@ def _accept(
             )
 
 
-def _rings(tasks: dict[Result, Task], warnings: list[str]) -> Iterator[Ring]:
+def _compiled(design: Design, results: list[Result]) -> dict[str, Path]:
+    """Modules for these cards alone, which run faster; the whole ones if the design needs more."""
+    cards: dict[str, list[Settings]] = {}
+    for result in results:
+        own = result.ported.own.values() if result.ported else ()
+        cards.setdefault(result.source.family.module, []).extend([result.values, *own])
+    others = {line.module for view in design.views for line, _ in view.top.walk() if line.module}
+    if any(each.keyword == "altermod" for view in design.views for each in view.deck.control):
+        others |= cards.keys()
+    return {
+        module: compiled(module)
+        if module in others
+        else compile_veriloga(_source(module, json.dumps(cards[module])), module)
+        for module in sorted({*cards, *others})
+    }
+
+
+@remembered
+def _source(module: str, cards: str) -> str:
+    return tailored(module, json.loads(cards))
+
+
+def _rings(
+    tasks: dict[Result, Task], modules: dict[str, Path], warnings: list[str]
+) -> Iterator[Ring]:
     """Each n card with the p card that is named most like it."""
     count = 0
     for n in (result for result in tasks if result.source.polarity > 0):
@@ -242,7 +276,7 @@ def _rings(tasks: dict[Result, Task], warnings: list[str]) -> Iterator[Ring]:
             source, geometry = result.source, tasks[result].geometries[0]
             theirs.append(task.peer.transistor(source, source.instance(geometry)))
             values = result.ported.own.get(geometry, result.values)
-            ours.append(our_transistor(source, values, geometry))
+            ours.append(our_transistor(source, values, geometry, modules[source.family.module]))
         label = f"{n.use.label} and {names[0]}"
         try:
             delay = circuits.stage_delay((ours[0], ours[1]), task.vdd, task.celsius)
@@ -295,6 +329,8 @@ def _card_remarks(results: list[Result], peer: Peer | None) -> Iterator[str]:
             remarks.append(
                 f"The model of --with does not know, and ran without, {', '.join(unknown)}"
             )
+        if result.source["tnom"] > _HOTTEST_NOMINAL:
+            remarks.append("tnom looks like kelvin, but the source model ran with it as °C")
         if result.source["igcmod"] and not result.values.get("igmod"):
             remarks.append("Gate leakage is too small to matter, and is left off")
         if result.source["gidlmod"] and not result.values.get("agidl"):

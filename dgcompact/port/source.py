@@ -2,11 +2,14 @@
 
 import hashlib
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 Settings = Mapping[str, float]
+# The area or perimeter of a source's or drain's junction, or of its oxide to the substrate.
+JUNCTION = re.compile(r"(?P<kind>[ap])(?P<side>[sd])(?P<rest>e[jo])?")
 LENGTHS = ("l", "w", "tfin", "tsi")  # what `.option scale` multiplies
 
 
@@ -35,7 +38,8 @@ class Family:
         return "l", self.thickness, self.size, "nf"
 
 
-_SHARED = {"l": 30e-9, "nf": 1, "nsd": 2e26, "easub": 4.05, "bg0sub": 1.12, "epsrsub": 11.9}
+_SHARED = {"l": 30e-9, "nf": 1, "nsd": 2e26, "rth0": 0.01, "cth0": 1e-5, "ngcon": 1}
+_SHARED |= {"rsw": 50, "rdw": 50, "prt": 1e-3, "tnom": 27}
 CMG = Family(
     "BSIM-CMG",
     "dgsym",
@@ -43,7 +47,7 @@ CMG = Family(
     "tfin",
     "nfin",
     {"nfin": 1, "tfin": 15e-9, "hfin": 30e-9, "d": 40e-9, "eot": 1e-9, "phig": 4.61}
-    | {"epsrox": 3.9, "fpitch": 80e-9, "rth0": 0.01, "cth0": 1e-5, "rgfin": 1e-3, "ngcon": 1}
+    | {"epsrox": 3.9, "fpitch": 80e-9, "rgfin": 1e-3}
     | _SHARED,
 )
 IMG = Family(
@@ -52,8 +56,8 @@ IMG = Family(
     (78,),
     "tsi",
     "w",
-    {"w": 1e-6, "tsi": 8e-9, "eot1": 1e-9, "eot2": 10e-9, "phig1": 4.61, "nbg": 5e23}
-    | {"epsrox1": 3.9, "rth0": 0.0, "cth0": 1e-5, "ngcon": 1}
+    {"w": 1e-6, "tsi": 8e-9, "eot1": 1e-9, "eot2": 10e-9, "phig1": 4.61}
+    | {"epsrox1": 3.9, "rshg": 0.1}
     | _SHARED,
 )
 # Other simulators' book-keeping, which says nothing of the device.
