@@ -2,13 +2,17 @@
 
 import argparse
 import sys
+import tempfile
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
-from benchmarks import accuracy, circuits
+from benchmarks import accuracy, cells, circuits
 from benchmarks.contenders import PAIRS
+from benchmarks.kit import ASAP7, Kit, load_kit
+from benchmarks.multiplier import multiply
 from benchmarks.timing import race
 from dgcompact import Device, DgcompactError, evaluate
 from dgcompact.cli.common import progress
@@ -56,10 +60,29 @@ def _numpy_row() -> list[object]:
     return [current.size, f"{model:.2f}", f"{model / (time.perf_counter() - started):.0f}"]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3, help="of each timed run")
-    repeats = max(1, parser.parse_args().repeats)
+def _cells(kit: Kit) -> None:
+    outcomes = [cells.compare(kit, cell) for cell in progress(cells.cells_of(kit), "Cells")]
+    errors = np.abs(np.concatenate([each.delay_errors for each in outcomes]))
+    ours, peer = np.sum([each.seconds for each in outcomes], axis=0)
+    head = ["cells", "switch correctly", "run on the peer", "delays", "median error"]
+    row = [len(outcomes), sum(o.correct for o in outcomes), sum(o.peer_runs for o in outcomes)]
+    figures = [len(errors), *(f"{np.percentile(errors, share):.1%}" for share in (50, 95))]
+    head += ["95th percentile", "CPU, s", "ratio"]
+    times = [f"{ours:.0f} / {peer:.0f}", f"**{peer / ours:.1f}**"]
+    _table(f"The cells of {kit.label}, dgsym / BSIM-CMG", head, [[*row, *figures, *times]])
+    if wrong := [each.name for each in outcomes if not each.correct]:
+        raise DgcompactError(f"These cells do not switch as on the peer: {', '.join(wrong)}.")
+
+
+def _multiplier(kit: Kit) -> None:
+    ours, peer = (multiply(each) for each in progress((kit.ours, kit.peer), "Multiplying"))
+    row = [ours.transistors, f"{ours.settled * 1e12:.1f} / {peer.settled * 1e12:.1f}"]
+    row += [f"{ours.seconds:.1f} / {peer.seconds:.1f}", f"**{peer.seconds / ours.seconds:.1f}**"]
+    head = ["transistors", "settles in, ps", "CPU, s", "ratio"]
+    _table(f"A 16 × 16 multiplier in {kit.label}, dgsym / BSIM-CMG", head, [row])
+
+
+def _models(repeats: int) -> None:
     compiled = [[c.label, f"{c.compile(fresh=True)[1]:.1f}"] for pair in PAIRS for c in pair]
     _table("Compile time", ["model", "seconds"], compiled)
     head = ["ours / peer", "circuit", "load, ns", "ratio", "transient, s", "ratio", "iterations"]
@@ -71,6 +94,23 @@ def main() -> None:
         head,
         _accuracy_rows(),
     )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3, help="of each timed run")
+    parser.add_argument("--only", choices=("models", "cells", "multiplier"), help="one part")
+    parser.add_argument("--asap7", type=Path, default=ASAP7, help="has 7nm_TT.pm and the *_R.cdl")
+    options = parser.parse_args()
+    if options.only in (None, "models"):
+        _models(max(1, options.repeats))
+    if options.only != "models":
+        with tempfile.TemporaryDirectory() as scratch:
+            kit = load_kit(options.asap7, Path(scratch))
+        if options.only != "multiplier":
+            _cells(kit)
+        if options.only != "cells":
+            _multiplier(kit)
 
 
 if __name__ == "__main__":
