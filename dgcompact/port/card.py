@@ -18,7 +18,7 @@ from dgcompact.port.curves import (
     simulate,
     unseen_biases,
 )
-from dgcompact.port.figures import MARGIN, errors, missed
+from dgcompact.port.figures import MARGIN, errors, worst_share
 from dgcompact.port.peer import Peer
 from dgcompact.port.source import IMG, Geometry, Settings, SourceCard
 from dgcompact.spice.messages import SimulationError
@@ -96,7 +96,11 @@ def _ported(task: Task) -> PortedCard:
     values = _fitted(task, _spread(list(kinds))) if task.ready is None else dict(task.ready)
     found = {geometry: _compared(task, values, geometry, task.celsius) for geometry in kinds}
     own: dict[Geometry, dict[str, float]] = {}
-    if task.split and len(kinds) > 1 and any(missed(c.errors, MARGIN) for c in found.values()):
+    if (
+        task.split
+        and len(kinds) > 1
+        and any(worst_share(c.errors) > MARGIN for c in found.values())
+    ):
         for geometry in list(kinds)[:_MOST_OWN]:
             better = _fitted(task, [geometry])
             own |= dict.fromkeys(kinds[geometry], better)

@@ -46,10 +46,15 @@ def errors(theirs: Curves, ours: Curves, vdd: float) -> dict[str, float]:
     }
 
 
-def missed(found: dict[str, float], share: float = 1.0) -> list[str]:
-    """The figures that lie outside this share of their goals."""
+def worst_share(found: dict[str, float]) -> float:
+    """The largest error, over its goal."""
+    return max(abs(found[name]) / figure.goal for name, figure in FIGURES.items() if figure.goal)
+
+
+def missed(found: dict[str, float]) -> list[str]:
+    """The figures that lie outside their goals."""
     goals = {name: figure.goal for name, figure in FIGURES.items() if figure.goal}
-    return [name for name, goal in goals.items() if not abs(found[name]) <= share * goal]
+    return [name for name, goal in goals.items() if not abs(found[name]) <= goal]
 
 
 def _rms(values: Array) -> float:

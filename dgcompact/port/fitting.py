@@ -14,7 +14,7 @@ from dgcompact.fit.least_squares import Prior, solve
 from dgcompact.physics.constants import ZERO_CELSIUS
 from dgcompact.port import priors
 from dgcompact.port.curves import Curves
-from dgcompact.port.figures import MARGIN, errors, missed
+from dgcompact.port.figures import MARGIN, errors, worst_share
 from dgcompact.port.source import Settings, SourceCard
 
 # What counts as one unit of misfit, in the logarithm of the quantity.
@@ -162,15 +162,25 @@ def fit(
 
     free = priors.channel(source, min(source["l"], *(each.instance["l"] for each in nominal)))
     free = [p for p in free if folded or p.name != "rdsw"] + priors.DRAIN_LEAKAGE * drain_leakage
-    card = priors.stated(source, main.celsius) | {prior.name: prior.usual for prior in free}
-    card["phig"] += _threshold_error(module, card, main)
-    card = adjusted(card, free, nominal, charges=True)
-    if gate_leakage_matters(main):  # it adds to the drain's current
-        card = adjusted(_with_gate_leakage(module, card, main), free, nominal, charges=True)
-    if missed(errors(main.curves, _predict_one(module, card, main), main.vdd), MARGIN):
-        card |= {prior.name: prior.usual for prior in priors.COSTLY}
-        card = adjusted(card, free + priors.COSTLY, nominal, charges=True)
-        card["psat"] = round(card["psat"], 2)  # at 2 the law is cheaper
+
+    def shortfall(card: Settings) -> float:
+        return worst_share(errors(main.curves, _predict_one(module, card, main), main.vdd))
+
+    def fitted_from(start: Settings) -> dict[str, float]:
+        card = {**priors.stated(source, main.celsius), **{p.name: p.usual for p in free}, **start}
+        card["phig"] += _threshold_error(module, card, main)
+        card = adjusted(card, free, nominal, charges=True)
+        if gate_leakage_matters(main):  # it adds to the drain's current
+            card = adjusted(_with_gate_leakage(module, card, main), free, nominal, charges=True)
+        if shortfall(card) > MARGIN:
+            card |= {prior.name: prior.usual for prior in priors.COSTLY}
+            card = adjusted(card, free + priors.COSTLY, nominal, charges=True)
+            card["psat"] = round(card["psat"], 2)  # at 2 the law is cheaper
+        return card
+
+    card = fitted_from({})
+    if shortfall(card) > 1:
+        card = min(card, fitted_from(priors.SECOND_START), key=shortfall)
     warming = priors.TEMPERATURE + priors.LEAKAGE_TEMPERATURE * drain_leakage
     warming += priors.RESISTANCE_TEMPERATURE * bool(card.get("rdsw"))
     return adjusted(card, warming, hot_and_cold, charges=False)

@@ -75,6 +75,8 @@ def channel(card: SourceCard, shortest: float) -> list[Prior]:
 
 # These slow the simulation, so they are freed only where a card needs them.
 COSTLY = [Prior("psat", 1.9, 0.5, 1.001, 1.999), Prior("ud", 0.1, 2), _ratio("nscr", 1e16, 4)]
+# Where a fit misses a goal: a late, sharp knee, and a weaker short-channel effect.
+SECOND_START = {"ksativ": 1, "mexp": 5, "vdsat0": 0.2, "dvt1": 2, "cdsc": 0.3, "vsat": 2.5e5}
 DRAIN_LEAKAGE = [_ratio("agidl", 1e-13, 100), _ratio("bgidl", 3e8, 10), Prior("egidl", 0, 0.5)]
 TEMPERATURE = [Prior("ute", -1, 2), Prior("vte", -0.3, 1), Prior("kt1", 0, 0.2), Prior("kte", 0, 1)]
 RESISTANCE_TEMPERATURE = [Prior("rte", 0.3, 0.5)]

@@ -1,14 +1,11 @@
 """A whole port: read the design, get a card for each of its own, and rewrite its files."""
 
 import difflib
-import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from dgcompact.codegen.compiler import compile_veriloga
-from dgcompact.codegen.store import remembered
 from dgcompact.errors import DgcompactError
 from dgcompact.netlist.cards import format_card
 from dgcompact.netlist.statements import Statement
@@ -23,8 +20,7 @@ from dgcompact.port.peer import Peer
 from dgcompact.port.ready import SOURCE_COMMENT, ReadyLibrary
 from dgcompact.port.rewrite import Edits, Target, rewrite_view
 from dgcompact.port.source import CMG, IMG, JUNCTION, Geometry, Settings, SourceCard
-from dgcompact.spice.modules import compiled
-from dgcompact.spice.tailored import tailored
+from dgcompact.spice.modules import compiled, compiled_for
 
 _HOTTEST_NOMINAL = 200  # degC
 _AROUND = (1, 0.9, 1.15)  # the lengths of a card that no device uses, over its own
@@ -247,16 +243,9 @@ def _compiled(design: Design, results: list[Result]) -> dict[str, Path]:
     if any(each.keyword == "altermod" for view in design.views for each in view.deck.control):
         others |= cards.keys()
     return {
-        module: compiled(module)
-        if module in others
-        else compile_veriloga(_source(module, json.dumps(cards[module])), module)
+        module: compiled(module) if module in others else compiled_for(module, cards[module])
         for module in sorted({*cards, *others})
     }
-
-
-@remembered
-def _source(module: str, cards: str) -> str:
-    return tailored(module, json.loads(cards))
 
 
 def _rings(

@@ -64,12 +64,13 @@ def test_a_length_that_a_ready_card_was_not_fitted_at_is_warned_of(tmp_path, por
 
 
 @pytest.mark.parametrize(
-    ("kind", "vdd", "off"), [("finfet", 0.8, 1e-2), ("sheet", 0.7, 1e-2), ("fdsoi", 0.9, 1e-3)]
+    ("kind", "length", "vdd", "off"),
+    [("finfet", "20n", 0.8, 1e-2), ("sheet", "16n", 0.7, 1e-2), ("fdsoi", "30n", 0.9, 1e-3)],
 )
 @pytest.mark.parametrize(("letter", "sign"), [("n", 1), ("p", -1)])
-def test_a_generic_card_has_the_off_current_that_it_states(kind, vdd, off, letter, sign):
+def test_a_generic_card_has_the_off_current_that_it_states(kind, length, vdd, off, letter, sign):
     card = read_card(shipped("netlists") / "cards.lib", letter + kind)
-    device = Device(card.module, **card.parameters)
+    device = Device(card.module, l=length, **card.parameters)
     width, back = (1e-6, 0) if kind == "fdsoi" else (2 * device["hfin"], None)
     current = sign * evaluate(device, 0, sign * vdd, vg2=back).id / width
     assert off / 1.5 < current < off * 1.5
