@@ -117,7 +117,8 @@ def test_a_failure_names_its_cause(tmp_path, port, bsimcmg, leaky, text, flags, 
 def test_far_lengths_junctions_and_resistors_come_over(tmp_path, port, bsimcmg, ngspice):
     card = "geomod=1 bulkmod=1 tfin=8n phig=4.4 utl=0 pclm=0.1 rdsmod=1 rsw=90 rdw=30 nqsmod=1"
     (tmp_path / "a.cir").write_text(
-        f"lengths\n.model nch bsimcmg_va type=1 {card} rgatemod=1 rgext=40 iimod=1 alpha1=1 beta0=2\n"
+        f"lengths\n.model nch bsimcmg_va type=1 {card}\n"
+        "+ rgatemod=1 rgext=40 iimod=1 alpha1=1 beta0=2\n"
         ".subckt fet d g l=20n\nn1 d g 0 0 nch l={l} nfin=2 adej=2e-14\n.ends\n"
         "x1 a g fet\nx2 b g fet l=150n\nx3 c 0 fet\nva a 0 0.8\nvb b 0 0.8\nvc c 0 0.4 ac 1\n"
         f"vg g 0 0.8\n.control\npre_osdi {bsimcmg}\nop\nprint i(va) i(vb)\n"
