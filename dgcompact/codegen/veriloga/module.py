@@ -57,6 +57,8 @@ def render(model: Program, declared: Collection[str] | None = None) -> str:
 
     read = layout.symbols | model.results
     parameters = _parameters(model, read, declared)
+    probes = {name: node for name, node in model.probes.items() if sp.Symbol(name) in read}
+    inner = (name for name in names.values() if name not in model.outputs)
     return template("module.va.j2").render(
         model=model,
         version=version("dgcompact"),
@@ -64,15 +66,13 @@ def render(model: Program, declared: Collection[str] | None = None) -> str:
         constants=_constants(read),
         groups=[(title, list(group)) for title, group in groupby(parameters, lambda p: p.group)],
         declaration=lambda parameter: _described(parameter, _declaration(parameter, show)),
-        probes={name: node for name, node in model.probes.items() if sp.Symbol(name) in read},
-        variables=_text(
-            _declared("real", (n for n in names.values() if n not in model.outputs), 1)
-        ),
+        probes=probes,
+        variables=_text(_declared("real", (*probes, *inner), 1)),
         functions=[
             (routine.function.is_table, _text(_function(model, routines, taken, name, routine)))
             for name, routine in routines.values()
         ],
-        unset=_text(packed((f"{names[x]} = 0.0;" for x in unset), 2)),
+        unset=_text(packed((f"{names[x]} = 0;" for x in unset), 2)),
         sections=sections(),
         zeros=layout.zeros,
         show=show,
@@ -108,15 +108,15 @@ def _function(
     if is_direct:
         names[returned] = name
     inputs = [*(names[x] for x in routine.inputs), *(x.name for x in routine.parameters)]
+    ports = ("input", inputs), ("output", [names[x] for x in outputs])
     show = Printer(model, routines, names, routine.biased, routine.function.is_table)
     return [
         *comment(routine.function.summary, 1),
         f"    analog function real {name};",
-        *_declared("input", inputs, 2),
-        *_declared("output", (names[x] for x in outputs), 2),
+        *wrap(" ".join(f"{kind} {', '.join(listed)};" for kind, listed in ports if listed), 2),
         *_declared("real", (*inputs, *(n for n in names.values() if n != name)), 2),
         "    begin",
-        *packed((f"{names[x]} = 0.0;" for x in unset), 2),
+        *packed((f"{names[x]} = 0;" for x in unset), 2),
         *show.lines(body, 2),
         *([] if is_direct else [f"        {name} = {names[returned]};"]),
         "    end endfunction",

@@ -9,7 +9,7 @@ import sympy as sp
 from dgcompact.symbolic.expressions import Expr, slope, substitute
 from dgcompact.symbolic.statements import Assignment, Statement
 
-_LONGEST = 16  # operations in a statement that has taken in another
+_LONGEST = 20  # operands in a statement that has taken in another
 
 
 def nested(body: Sequence[Statement], kept: Collection[Expr]) -> list[Statement]:

@@ -15,6 +15,9 @@ from dgcompact.symbolic.statements import Assignment, Call, Check, Function, Sta
 
 WIDTH = 100
 _INDENT = "    "
+_SHORT = 44  # characters of a statement that may share its line
+_LABEL = 24  # characters of a comment that stands beside its statement
+_TWIN_SUFFIX = r"_by_.*|(_[sdg])?[\d_]*$"
 
 
 def wrap(text: str, depth: int, lead: str = _INDENT) -> list[str]:
@@ -86,6 +89,10 @@ class Printer(InfixPrinter):
     def symbol(self, name: str) -> str:
         return self._names.get(name, name)
 
+    def number(self, value: float) -> str:
+        is_exact = value.is_integer() and abs(value) < 2**53
+        return repr(value if is_exact else float(f"{value:.12g}"))
+
     def frozen(self, text: str) -> str:
         return f"`FREEZE({text})"
 
@@ -141,27 +148,33 @@ class Printer(InfixPrinter):
         return [line for text in new for line in comment(text, depth)]
 
     def _plain(self, body: Sequence[Statement], depth: int) -> list[str]:
-        """Copies and numbers share a line where they fit, and so do twins such as q_s and q_d."""
+        """Twins such as q_s and q_d share a line if they fit, and so do short, unrelated steps."""
         lines: list[str] = []
-        family = None
+        shared: list[Statement] = []  # those on the last line, if it may take more
         for s in body:
-            remarks, text = self._summary(s, depth) + comment(s.comment, depth), self._text(s)
-            before, family = family, self._family(s)
-            if family and family == before and not remarks and len(lines[-1] + text) < WIDTH:
+            remarks, text = self._summary(s, depth), self._text(s)
+            beside = f"{_INDENT * depth}{text}  // {s.comment}"
+            if 0 < len(s.comment) <= _LABEL and len(beside) <= WIDTH:
+                lines, shared = [*lines, *remarks, beside], []
+                continue
+            remarks += comment(s.comment, depth)
+            if shared and not remarks and len(lines[-1] + text) < WIDTH and self._joins(s, shared):
                 lines[-1] += f" {text}"
+                shared.append(s)
             elif isinstance(s, Check):
-                lines += [*remarks, _INDENT * depth + text]
+                lines, shared = [*lines, *remarks, _INDENT * depth + text], []
             else:
                 lines += [*remarks, *(wrapped := self._wrapped(text, depth))]
-                family = family if len(wrapped) == 1 else None
+                shared = [s] if len(wrapped) == 1 and isinstance(s, Assignment) else []
         return lines
 
-    def _family(self, s: Statement) -> str | None:
+    def _joins(self, s: Statement, others: Sequence[Statement]) -> bool:
         if not isinstance(s, Assignment):
-            return None
-        if s.expr.is_Atom or self._is_table:
-            return "="
-        return re.sub(r"_by_.*|(_[sdg])?[\d_]*$", "", self(s.target), count=1)
+            return False
+        names = {re.sub(_TWIN_SUFFIX, "", self(x.writes[0]), count=1) for x in (s, *others)}
+        is_short = all(len(self._text(x)) <= _SHORT for x in (s, *others))
+        is_unrelated = all(s.reads.isdisjoint(x.writes) for x in others)
+        return self._is_table or len(names) == 1 or (is_short and is_unrelated)
 
     def _wrapped(self, text: str, depth: int) -> list[str]:
         if not self._is_table:
