@@ -15,8 +15,8 @@ from dgcompact.symbolic.statements import Assignment, Call, Check, Function, Sta
 
 WIDTH = 100
 _INDENT = "    "
-_SHORT = 44  # characters of a statement that may share its line
-_LABEL = 24  # characters of a comment that stands beside its statement
+_SHORT = 48  # characters of a statement that may share its line
+_LABEL = 20  # characters of a comment that stands beside its statement
 _TWIN_SUFFIX = r"_by_.*|(_[sdg])?[\d_]*$"
 
 
@@ -148,7 +148,7 @@ class Printer(InfixPrinter):
         return [line for text in new for line in comment(text, depth)]
 
     def _plain(self, body: Sequence[Statement], depth: int) -> list[str]:
-        """Twins such as q_s and q_d share a line if they fit, and so do short, unrelated steps."""
+        """Twins such as q_s and q_d share a line if they fit, and so do short steps."""
         lines: list[str] = []
         shared: list[Statement] = []  # those on the last line, if it may take more
         for s in body:
@@ -173,8 +173,7 @@ class Printer(InfixPrinter):
             return False
         names = {re.sub(_TWIN_SUFFIX, "", self(x.writes[0]), count=1) for x in (s, *others)}
         is_short = all(len(self._text(x)) <= _SHORT for x in (s, *others))
-        is_unrelated = all(s.reads.isdisjoint(x.writes) for x in others)
-        return self._is_table or len(names) == 1 or (is_short and is_unrelated)
+        return self._is_table or len(names) == 1 or is_short
 
     def _wrapped(self, text: str, depth: int) -> list[str]:
         if not self._is_table:

@@ -155,7 +155,11 @@ def classical_step(m: Scope, stack: Stack, now: Unknowns) -> tuple[Unknowns, Exp
     miss1 = m.let("miss1", surface - sp.log(q * near / 2) - u_s * s_0, "eq. 4.34")
     fall = stack.total * stack.field - front * (q - q2) + back * q2
     miss2 = m.let("miss2", fall - log_over_h(near, s, root, c) - fall_s * s_0, "eq. 4.33")
-    dq = m.let("dq", (j22 * miss1 - j12 * miss2) * inverse)
+    dq = m.let(
+        "dq",
+        (j22 * miss1 - j12 * miss2) * inverse,
+        "Cramer's rule; no step reaches q = 0 or the pole",
+    )
     dq2 = m.let("dq2", (j11 * miss2 - j21 * miss1) * inverse)
     ds = m.let("ds", sp.Max(s_0 + s_q * dq + s_q2 * dq2, -_LARGEST_FALL * (s + _POLE)))
     new = Unknowns(q + sp.Max(dq, -_LARGEST_FALL * q), q2 + dq2, s + ds)

@@ -71,9 +71,9 @@ def core(m: Scope, film: Film, drive: Ends) -> Channel:
     half = m.let("c_half", 2 * film.eps_si / film.t_film, "capacitance of half the film, F/m^2")
     unit = m.let("q_unit", half * film.phit)
     oxides = m.let("oxides", (half / cox1 + half / cox2) / 2, "mean of the two, over it")
-    load = m.let("load", half / (cox1 + cox2))
+    load = m.let("load", half / (cox1 + cox2), "the oxides' elastance against the charge")
     asymmetry = m.let("asymmetry", (cox2 - cox1) / (cox1 + cox2))
-    c_tilt = m.let("c_tilt", 2 + 2 / oxides)
+    c_tilt = m.let("c_tilt", 2 + 2 / oxides, "the capacitance of film and oxides against a tilt")
     typical = typical_film(m, c, load, c_tilt)
 
     x0 = m.let("x0", tilt(drive) / (2 * film.phit * (1 + oxides)), "the same all along the channel")

@@ -122,8 +122,10 @@ def energy(m: Scope, c: Constants, q: Expr, y: Expr) -> Energy:
     """
     let, (u1, u2, u3) = m.let, c.u
     rest, w, k = at = shape(m, c, q)
-    s_q = let("s_q", c.rate * rest**2)
-    secant = let("secant", sqrt(1 + y**2))
+    s_q = let("s_q", c.rate * rest**2, "s = q/(q + knee) is how full the film is")
+    secant = let(
+        "secant", sqrt(1 + y**2), "mu = y/sqrt(1 + y^2) tells the surface that holds the carriers"
+    )
     cosine = let("cosine", 1 / secant)
     mu, mu_y = let("mu", y * cosine), let("mu_y", cosine**3)
     half = let("half", mu**2 / 2)

@@ -62,16 +62,26 @@ def newton(m: Scope, c: Constants, stack: Stack, q: Expr, y: Expr) -> Newton:
     let = m.let
     log_q = let("log_q", sp.log(q))
     e = energy(m, c, q, y)
-    stiffness = let("stiffness", 1 + q * (2 * e.a_q + q * e.a_qq + stack.load))
+    stiffness = let(
+        "stiffness", 1 + q * (2 * e.a_q + q * e.a_qq + stack.load), "q Omega_qq, which is positive"
+    )
     susceptibility = let("susceptibility", 1 / stiffness)
-    mixed = let("mixed", stack.asymmetry + e.dipole - q * e.a_qx)
+    mixed = let(
+        "mixed", stack.asymmetry + e.dipole - q * e.a_qx, "-Omega_qx, which couples the two"
+    )
     coupling = let("coupling", mixed * susceptibility)
     inner = let("inner", e.dipole_x + mixed * coupling)
-    x_stiffness = let("x_stiffness", stack.c_tilt + q * inner)
+    x_stiffness = let("x_stiffness", stack.c_tilt + q * inner, "-Omega_xx, when q follows x")
     share = let("share", q / x_stiffness)
     shift = let("shift", e.x - stack.x0)
-    needed = let("needed", log_q + e.a + q * (e.a_q + stack.load))
-    free = let("free", (stack.v0 + stack.asymmetry * shift - needed) * susceptibility)
+    needed = let(
+        "needed", log_q + e.a + q * (e.a_q + stack.load), "the drive that would hold this charge"
+    )
+    free = let(
+        "free",
+        (stack.v0 + stack.asymmetry * shift - needed) * susceptibility,
+        "dq/q if x stayed where it is",
+    )
     moved = let(
         "moved",
         share * (inner * shift - mixed * free - (stack.asymmetry + e.dipole)),
@@ -110,13 +120,17 @@ def guess(
 ) -> tuple[Expr, Expr]:
     """The first guess: one sheet, where a film with both channels on would have its centroid."""
     let, (_, c_tilt, asymmetry, v0, x0) = m.let, stack
-    drive = let("drive", sp.Max(v0 - empty.a, 0))
+    drive = let("drive", sp.Max(v0 - empty.a, 0), "above the empty film's threshold")
     fade = let("fade", 1 / (1 + _GUESS.fade * drive), "a full channel is thinner")
     load = let("sheet_load", stack.load + 2 * c.gq + typical.own_load * fade)
     arm = let("arm", sp.Max(empty.arm, c.eta - typical.inset * fade))
     both = let("both", _GUESS.both_on * sp.Max(0, sp.Min(v0 - asymmetry * x0, drive)) / load)
     resists = both * (1 + c_tilt * c.kq) + c_tilt * c.w0 / (empty.cosine * empty.arm)
-    dipole = let("dipole", sp.Max(-arm, sp.Min(arm, (c_tilt * x0 - asymmetry * both) / resists)))
+    dipole = let(
+        "dipole",
+        sp.Max(-arm, sp.Min(arm, (c_tilt * x0 - asymmetry * both) / resists)),
+        "1 - 2 centroid/tsi, kept inside the film",
+    )
     squeezed = (empty.a + empty.dipole * x0) * sp.Min(1, dipole**2 / (empty.dipole**2 + _NO_FIELD))
     m.update(drive, v0 + dipole * x0 - squeezed, "ln q + load q = drive")
     m.update(load, load + (asymmetry + dipole) ** 2 / c_tilt)
@@ -147,9 +161,15 @@ def improve(
     size = let("size", sp.Max(rough_root(m, sp.Abs(total), b), tangent))
     with m.when(polish > 0):
         cube = let("cube", (1 + size**2) ** sp.Rational(3, 2))
-        m.update(size, (sp.Abs(total) * cube - b * size**3) / (cube + b))
+        m.update(
+            size,
+            (sp.Abs(total) * cube - b * size**3) / (cube + b),
+            "one Newton step on y + b mu(y)",
+        )
     new = let("y_better", _signed(size, total))
     dx = w * (new - y) + k * (new / sp.sqrt(1 + new**2) - e.mu) + carried
-    dq = let("dq", n.free + n.coupling * dx)
+    dq = let(
+        "dq", n.free + n.coupling * dx, "relative; Halley's form follows the curvature of ln q"
+    )
     halley = dq / sp.Max(0.5, sp.Min(2, 1 - dq * n.susceptibility / 2))
     return let("q", q * sp.Max(1 + halley, _SMALLEST_RATIO)), new
