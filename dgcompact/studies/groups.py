@@ -36,7 +36,8 @@ _BEYOND: dict[str, tuple[Range, Range]] = {
     "2-50 nm, 77 K": ((2e-9, 50e-9), (77.0, 77.0)),
 }
 # What a cross-section with a constant mobility knows of a card.
-_SOLVED_GROUPS = ("Instance", "Structure", "Gate stack", "Body doping")
+_SOLVED_GROUPS = ("Instance", "Film", "Gate stack", "Body doping")
+_UNSOLVED_NAMES = ("revision", "lun")  # of those groups; they change the transport
 _SOLVED_NAMES = ("u0", "tnom", "tbgasub", "tbgbsub", "ngate", "barrier", "mox", "ttail")
 
 
@@ -103,7 +104,8 @@ def own_group(case: Case) -> tuple[Group, list[str]]:
     kept = {
         name: value
         for name, value in device.settings.items()
-        if known[name].group in _SOLVED_GROUPS or name in _SOLVED_NAMES
+        if (known[name].group in _SOLVED_GROUPS and name not in _UNSOLVED_NAMES)
+        or name in _SOLVED_NAMES
     }
     ideal = Device(device.module, scemod=0, **kept)
     left_out = [

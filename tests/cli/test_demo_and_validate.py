@@ -77,6 +77,7 @@ def test_a_users_device_with_a_back_bias_is_checked_as_dgasym(tmp_path):
         ("--set tsii=5n", "Did you mean tsi?"),
         ("--temp 27", "use 77 to 473 K"),
         ("--vg2 high", "--vg2:"),
+        ("--effects --temp 300", "--effects checks the built-in devices"),
         ("--full --set tsi=5n", "--full checks the built-in devices"),
     ],
 )

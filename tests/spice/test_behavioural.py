@@ -16,6 +16,7 @@ from dgcompact.spice.waveforms import delay
 CARDS = shipped("netlists") / "cards.lib"
 TIGHT = ".options reltol=1e-6 abstol=1e-24"
 EFFECTS = {"ua": 1e-8, "ub": 1e-17, "vsat": 9e4, "rdsw": 2e-4, "cov": 2e-10, "ute": -1.5}
+EFFECTS |= {"lint": 1e-9, "tmobsat": 150}
 
 
 @pytest.fixture(scope="module")
