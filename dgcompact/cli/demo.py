@@ -26,11 +26,16 @@ def demo(
     from dgcompact.files import output_folder, write_text
     from dgcompact.report.demo import page
     from dgcompact.spice.ngspice import simulate
-    from dgcompact.spice.tools import lacks_osdi
+    from dgcompact.spice.tools import lacks_osdi, predates_osdi_noise
 
     folder = output_folder(output)
     simulate("is ngspice there?\nr1 a 0 1", ["op"])  # before the long work
-    sections = _without_osdi(folder) if lacks_osdi() else _compiled(folder)
+    if lacks_osdi():
+        sections = _without_osdi(folder, "cannot load compiled models (OSDI)")
+    elif predates_osdi_noise():
+        sections = _without_osdi(folder, "gives compiled models no noise")
+    else:
+        sections = _compiled(folder)
     with working("Drawing"):
         html = page(sections)
     print(f"Open {write_text(folder / 'report.html', html)}")
@@ -75,14 +80,14 @@ def _compiled(folder: Path) -> list["Section"]:
     return [*sections, *theory, files_section(folder)]
 
 
-def _without_osdi(folder: Path) -> list["Section"]:
+def _without_osdi(folder: Path, fault: str) -> list["Section"]:
     from dgcompact.report.demo import behavioural_sections
     from dgcompact.spice.behavioural import LIBRARY
     from dgcompact.spice.messages import INSTALL_NGSPICE
     from dgcompact.studies import behavioural
 
     notice = (
-        f"This ngspice cannot load compiled models (OSDI), so the demo uses {LIBRARY}, the "
+        f"This ngspice {fault}, so the demo uses {LIBRARY}, the "
         "behavioural form of dgsym. It gives the same currents, but is far slower, so this "
         "is a short demo, without dgasym. The whole demo needs a newer ngspice. " + INSTALL_NGSPICE
     )

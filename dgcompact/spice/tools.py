@@ -25,6 +25,7 @@ endmodule
 """
 _PROBE_NETLIST = "probe\nv1 a 0 2\nn1 a 0 card\n.model card probe\n"
 _PROBE_CURRENT = -0.5  # A, into the source
+_FIRST_WITH_NOISE = 42
 _TIMEOUT = 60.0  # s
 
 
@@ -60,6 +61,12 @@ def lacks_osdi() -> bool:
     except DgcompactError:  # no compiler or no ngspice: the step that needs it will say so
         return False
     return False
+
+
+def predates_osdi_noise() -> bool:
+    """Whether the ngspice of `simulate` is one whose compiled models are silent."""
+    version = re.search(r"ngspice-(\d+)", ngspice.simulate("t\nr1 a 0 1", ["version"]).output)
+    return version is not None and int(version[1]) < _FIRST_WITH_NOISE
 
 
 def program_needs_osdi03() -> bool:
@@ -103,7 +110,7 @@ def _examine_ngspice(form: str, run: Callable[[Job], Result], can_build: bool) -
     def load_probe() -> str:
         _check_probe(result := run(prepare(_PROBE_NETLIST, ["op"], [_probe()], None, _TIMEOUT)))
         older = f", as OSDI 0.3 only: your own netlists must load {osdi03.FOLDER}/dgsym.osdi"
-        older += ". Before ngspice 42, it has no noise"
+        older += f". Before ngspice {_FIRST_WITH_NOISE}, it has no noise"
         return f"runs a compiled model{older if result.osdi03 else ''}"
 
     yield (found := _finding(f"ngspice {form}", describe))
