@@ -41,16 +41,17 @@ def blind_errors(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--any", action="store_true", help="also choices without the lowest bias")
+    parser.add_argument("--any", action="store_true", help="not only choices that span the range")
+    parser.add_argument("--length", type=int, choices=_LENGTHS, help="one device only, in nm")
     arguments = parser.parse_args()
-    for nm in _LENGTHS:
+    for nm in [arguments.length] if arguments.length else _LENGTHS:
         tables = map(read_measurement, arguments.folder.glob(f"*_{nm}nm*"))
         sweeps = {round(abs(float(table.columns["vd"][-1])), 3): table for table in tables}
         if len(sweeps) < 4:
             parser.error(f"{arguments.folder} has fewer than four sweeps of the {nm} nm device.")
         errors = []
         for seen in combinations(sorted(sweeps), 3):
-            if arguments.any or min(sweeps) in seen:
+            if arguments.any or {min(sweeps), max(sweeps)} <= set(seen):
                 on, decades = blind_errors(sweeps, seen, nm / 1e9)
                 errors.append(on)
                 print(f"  fitted at {seen} V: {on:.1%} when on, {decades:.3f} decades", flush=True)

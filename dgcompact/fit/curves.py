@@ -57,6 +57,11 @@ class Curve:
             if steady[axis] and (two_gates or axis != GATE2)
         }
 
+    def swing(self) -> float:
+        """The volts for a decade, where the usable points are steepest."""
+        decades = np.abs(np.diff(np.log10(np.abs(self.values[self.used]))))
+        return float((np.abs(np.diff(self.x[self.used])) / np.maximum(decades, 1e-9)).min())
+
     def take(self, points: Rows | Mask) -> "Curve":
         return replace(
             self, voltages=self.voltages[points], values=self.values[points], used=self.used[points]

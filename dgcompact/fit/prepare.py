@@ -18,6 +18,8 @@ from dgcompact.physics.constants import ZERO_CELSIUS
 
 SIMULATOR_TEMPERATURE = 300.15  # K: ngspice's default of 27 degC
 _REVISION = 2
+_COLDEST_WITH_TAIL = 2.0  # K
+_WARM_SWING = 0.05  # V a decade; more than any band tail of silicon gives
 _SECOND_GATE = {"tox2", "phig2"}
 _MISPLACED = {
     **{node: f"Give a bias with --bias {node}=VOLTS." for node in ("vg", "vg2", "vd", "vs", "vb")},
@@ -87,6 +89,8 @@ def prepare(project: Project) -> Problem:
     curves = _in_order(curves)
     _check(curves, notes)
     _check_drain_order(curves)
+    if "ttail" not in {*known, *free}:
+        _check_cold(curves)
 
     fixed = {"polarity": float(polarity), "revision": float(_REVISION)}
     fixed |= {name: value for name, value in known.items() if name not in GEOMETRY}
@@ -165,6 +169,8 @@ def _specimen(sample: Sample, stated: Mapping[str, float]) -> tuple[Specimen, li
         temp = SIMULATOR_TEMPERATURE
         notes.append(f"No temperature is stated: {temp:g} K (27 °C) was assumed.")
     coldest, hottest = TEMPERATURE_RANGE
+    if stated.get("ttail", 1):
+        coldest = _COLDEST_WITH_TAIL
     if not coldest <= temp <= hottest + 1:
         raise DgcompactError(
             f"the temperature of {temp:g} K is outside the model's {coldest:g} to {hottest:g} K. "
@@ -184,6 +190,18 @@ def _check(curves: list[Curve], notes: list[str]) -> None:
         raise DgcompactError(
             f"{curves[0].file}: the drain current hardly changes over the sweep, so there is no "
             "threshold to fit. Give a sweep that turns the device on and off."
+        )
+
+
+def _check_cold(curves: list[Curve]) -> None:
+    """A temperature in Celsius passes for a very cold one, but the swing gives it away."""
+    cold = [c for c in curves if c.specimen.temp < TEMPERATURE_RANGE[0] and c.quantity == "id"]
+    transfers = [curve for curve in cold if curve.axis != DRAIN]
+    if transfers and (swing := min(curve.swing() for curve in transfers)) > _WARM_SWING:
+        raise DgcompactError(
+            f"{transfers[0].file}: a swing of {1e3 * swing:.0f} mV a decade does not suit "
+            f"{transfers[0].specimen.temp:g} K. Temperatures are in kelvin: 27 °C is 300.15. If "
+            "the device is that cold, add --set ttail=100 --free ttail."
         )
 
 

@@ -14,6 +14,7 @@ from dgcompact.fit.least_squares import Prior
 from dgcompact.fit.prepare import Problem
 from dgcompact.fit.signs import CAPACITANCES
 from dgcompact.fit.start import Leakage
+from dgcompact.model.series import COLD_RANGE
 from dgcompact.physics.constants import EPS0, EPSR_SIO2
 from dgcompact.physics.gate_stack import HFO2, SIO2
 from dgcompact.symbolic.parameter import Parameter
@@ -23,6 +24,7 @@ Stages = dict[str, list[Prior]]
 OPTIONAL = ("refinements", "knee")  # stages that are kept only if they do clearly better
 _DISTINCT_VOLTS = 0.05
 _DISTINCT_KELVIN = 5.0
+_COLD = 150.0  # K, above which a band tail hardly shows
 _KIT_LENGTH = 20e-9
 _USUAL_TRAPS = 0.1  # of the oxide's capacitance
 
@@ -44,6 +46,10 @@ def _shows_knee(currents: list[Curve]) -> bool:
     return len(np.unique(np.round(drains / _DISTINCT_VOLTS))) > 2
 
 
+def _coldest(curves: list[Curve]) -> float:
+    return min(curve.specimen.temp for curve in curves)
+
+
 def _shortest(problem: Problem) -> float:
     return min(dict(specimen.geometry)["l"] for specimen in problem.specimens)
 
@@ -63,6 +69,8 @@ def _electrostatics(problem: Problem, currents: list[Curve], has_cv: bool) -> li
             priors.append(Prior("dvt0", 1, 1.5))
     if np.ptp([curve.specimen.temp for curve in problem.curves]) > _DISTINCT_KELVIN:
         priors.append(Prior("tbgasub", 4.73e-4, 5e-4))
+    if _coldest(problem.curves) < _COLD:  # a tail of 35 K was measured in 28 nm FD-SOI
+        priors.append(_ratio("ttail", 35, 1.6, low=COLD_RANGE[0]))
     return priors
 
 
@@ -90,6 +98,8 @@ def _transport(problem: Problem, currents: list[Curve]) -> Stages:
     if np.ptp([curve.specimen.temp for curve in currents]) > _DISTINCT_KELVIN:
         mobility.append(Prior("ute", -1, 1))
         saturation.append(Prior("vte", -0.3, 0.5))
+        if _coldest(currents) < _COLD:
+            mobility.append(_ratio("tmobsat", 70, 2, low=COLD_RANGE[0]))
     return {"mobility and resistance": mobility, "saturation": saturation}
 
 

@@ -81,7 +81,7 @@ def _causes(fitted: Fitted) -> list[str]:
                 f"Check its unit (as in --unit {example}), and l, w and nfin."
             )
     transfers = [c for c in curves if c.quantity == "id" and c.axis != DRAIN]
-    if (swing := min(map(_swing, transfers), default=0)) > _WORST_SWING:
+    if (swing := min((c.swing() for c in transfers), default=0)) > _WORST_SWING:
         causes.append(
             f"The current needs {swing:.2g} V or more for each decade: the sweep misses the off "
             "state, the oxide is far thicker than given, or this is not a thin silicon film."
@@ -96,8 +96,3 @@ def _against_plain_film(fitted: Fitted, curve: Curve) -> float:
     on[:, :DRAIN] = np.maximum(on[:, :DRAIN], _ON_VOLTS)
     plain = predict(problem.module, card, curve.specimen, curve.quantity, on)
     return float(abs(curve.values.max() / plain[0]))
-
-
-def _swing(curve: Curve) -> float:
-    decades = np.abs(np.diff(np.log10(np.abs(curve.values))))
-    return float((np.abs(np.diff(curve.x)) / np.maximum(decades, 1e-9)).min())

@@ -79,6 +79,18 @@ def test_one_card_holds_several_lengths_and_temperatures(measure):
     assert " l=" not in fit.card.partition(".model")[2]
 
 
+def test_cold_curves_give_back_the_band_tail(measure):
+    device, gates = NMOS.replace(ttail=50, ute=-1, tmobsat=90), np.linspace(0.3, 0.9, 61)
+    data = [
+        (measure(device, (0.05,), gates, noise=0.003, floor=1e-13, temp=temp), {"temp": temp})
+        for temp in (4.2, 77, 300.15)
+    ]
+    fit = fit_card(data, **GEOMETRY, qmmod=3)
+    assert fit.device["ttail"] == pytest.approx(50, rel=0.1)
+    assert fit.parameters["tmobsat"].status == "fitted"
+    assert fit.errors["id_on"] < 0.01
+
+
 def test_capacitance_gives_the_oxide_and_the_overlap(measure):
     device = NMOS.replace(l=100e-9, tox=1.4e-9, cov=2e-10)
     vg = np.linspace(-0.3, 1.2, 61)
