@@ -5,36 +5,39 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from dgcompact.arrays import Array
-from dgcompact.calibration.transistor_fit import fit, stacked
-from dgcompact.calibration.transistor_samples import FITTED, sample
+from dgcompact.calibration import transistor_fit
+from dgcompact.calibration.refit import Refit
+from dgcompact.calibration.transistor_fit import stacked
 from dgcompact.solvers.reference_curves import ReferenceCurves
 
-STEPS = len(FITTED) + 1
+STEPS = transistor_fit.STEPS
 _LIMIT, _UNDERLAP_LIMIT = 0.06, 0.09  # of the peak of Cgg
 _OTHERS = 0.6  # the weight of gate 2's charge and of Cgd
 _START = {
-    "length": 0.43,
-    "length_onset": 0.53,
-    "facing": 0.85,
-    "facing_depth": 1.4,
-    "outer": 0.78,
-    "outer_reach": 8,
-    "outer_underlap": 2.6,
-    "inner": 1.1,
-    "inner_bow": -0.7,
-    "inner_oxide": 0.1,
+    "depletion": 3.6,
+    "facing": 0.92,
+    "facing_depth": 2.2,
+    "inner": 0.8,
+    "inner_bow": -0.2,
+    "inner_oxide": 0.65,
     "inner_underlap": 1.2,
-    "knee": -1,
-    "knee_junction": 0.12,
-    "knee_thickness": -0.016,
-    "knee_tilt": 0.3,
-    "knee_width": 3.2,
-    "depletion": 3.4,
-    "saturation": 0.2,
-    "pinched": 0.4,
-    "pinched_onset": 0.4,
-    "pinched_step": 0.18,
+    "knee": -0.99,
+    "knee_junction": 0.13,
+    "knee_rounding": 0.15,
+    "knee_tilt": 0.9,
+    "knee_width": 3.7,
+    "length": 0.38,
+    "length_onset": 0.79,
+    "outer": 0.89,
+    "outer_reach": 5.3,
+    "outer_underlap": 1.6,
+    "pinched": 1.4,
+    "pinched_onset": 0.088,
+    "pinched_step": 0.22,
+    "saturation": 0.22,
 }
+# A knee that lags a tilted film's threshold would couple the gates with the wrong sign.
+_LEAST = {"knee_width": 1, "knee_tilt": 0.8, "knee_rounding": 0.12}
 
 
 def errors(curves: Sequence[ReferenceCurves], results: Array) -> Array:
@@ -57,11 +60,5 @@ def errors(curves: Sequence[ReferenceCurves], results: Array) -> Array:
     return np.concatenate(parts, axis=1)
 
 
-def calibrate(advance: Callable[[], None]) -> dict[str, float]:
-    curves = []
-    for number in FITTED:
-        curves.append(sample(number))
-        advance()
-    found = fit(curves, errors, "edge", _START, {"knee_width": 1})
-    advance()
-    return found
+def calibrate(advance: Callable[[], None]) -> Refit:
+    return transistor_fit.refit("edge_charge", "edge", errors, _START, _LEAST, advance)

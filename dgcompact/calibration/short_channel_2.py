@@ -5,55 +5,61 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from dgcompact.arrays import Array
-from dgcompact.calibration.transistor_fit import fit, stacked
-from dgcompact.calibration.transistor_samples import FITTED, sample
+from dgcompact.calibration import transistor_fit
+from dgcompact.calibration.refit import Refit
+from dgcompact.calibration.transistor_fit import stacked
 from dgcompact.solvers.reference_curves import ReferenceCurves
 
-STEPS = len(FITTED) + 1
+STEPS = transistor_fit.STEPS
 _SHIFT, _SHARE = 0.0063, 0.07  # V below threshold; of the current above it
-_UNDERLAP_SHIFT, _UNDERLAP_SHARE = 0.009, 0.14
+_UNDERLAP_SHIFT, _UNDERLAP_SHARE = 0.009, 0.2
+_RARE = 0.6  # the weight of holes, whose bands are rough, and of cold devices' steep curves
 _START = {
-    "reach": 1.6,
-    "reach_length": 1.3,
-    "fringe": 2.3,
-    "fringe_film": 0.4,
-    "fringe_spread": 2.1,
-    "fringe_load": 3,
-    "depth": 0.9,
-    "depth_buried": 0.27,
-    "level": 0.29,
-    "spill": 1.3,
-    "step_offset": 0.008,
-    "step_thickness": -0.027,
-    "last_step": 0.45,
-    "last_level": 0.15,
-    "knee": 3.8,
-    "knee_offset": 0.02,
-    "relief": 0.89,
-    "relief_debye": 0.8,
-    "relief_underlap": 1.1,
-    "depletion": 0.43,
-    "depletion_oxide": 1.16,
-    "tilt_step": 0.2,
-    "oxide_step": 0.9,
-    "kept_decay": 0.6,
-    "buried_level": 0.6,
-    "buried_spill": 2.2,
-    "buried_tilt": 2.2,
-    "buried_underlap": 0.5,
-    "ending": 0.78,
-    "stiffening": 0.011,
-    "step_stiffening": 0.27,
-    "pinch_off": 0.15,
-    "charged_end": 0.11,
-    "ending_debye": 0.9,
+    "buried_level": 0.78,
+    "buried_spill": 3.4,
+    "buried_step": 1.2,
+    "buried_tilt": 2.8,
+    "buried_tilt_fade": 0.32,
+    "buried_underlap": 0.85,
+    "charged_end": 0.13,
+    "depletion": 0.41,
+    "depletion_drain": 0.97,
+    "depletion_oxide": 0.98,
+    "depth": 1.0,
+    "depth_buried": 0.18,
+    "ending": 0.79,
     "ending_bow": 0.22,
-    "ending_decay": -0.5,
-    "ending_buried": -0.28,
-    "modulation": 0.95,
-    "spilt_charge": 26,
-    "spilt_length": 6,
-    "gated_share": 0.27,
+    "ending_buried": -0.29,
+    "ending_debye": 0.78,
+    "ending_decay": -0.65,
+    "ending_short": 1.6,
+    "fringe": 4.3,
+    "fringe_film": 0.54,
+    "fringe_length": 19.0,
+    "fringe_load": 3.3,
+    "fringe_spread": 9.1,
+    "gated_share": 0.25,
+    "knee": 4.4,
+    "knee_drain": 0.084,
+    "last_level": 0.16,
+    "last_step": 0.48,
+    "level": 0.25,
+    "level_thickness": 0.11,
+    "modulation": 0.96,
+    "oxide_step": 1.1,
+    "pinch_off": 0.19,
+    "reach": 1.1,
+    "relief": 0.97,
+    "relief_debye": 0.6,
+    "relief_doping": 0.023,
+    "relief_underlap": 1.1,
+    "spill": 1.2,
+    "spilt_charge": 23.0,
+    "spilt_length": 4.9,
+    "step_offset": 0.018,
+    "step_stiffening": 0.25,
+    "stiffening": 0.0079,
+    "tilt_step": 0.29,
 }
 # These keep the couplings bounded in a gate of any length.
 _LEAST = {"fringe_load": 2.6, "last_step": 0.3, "relief": 0.85, "knee": 2}
@@ -72,14 +78,10 @@ def errors(curves: Sequence[ReferenceCurves], results: Array) -> Array:
         np.maximum(_UNDERLAP_SHARE, _UNDERLAP_SHIFT * slope),
         np.maximum(_SHARE, _SHIFT * slope * steepness),
     )
-    return (np.log(results[0]) - exact) / limit
+    cold = stacked(curves, lambda each: each.card["temp"]) < 200
+    holes = stacked(curves, lambda each: each.card["polarity"]) < 0
+    return (np.log(results[0]) - exact) / limit * np.where(holes | cold, _RARE, 1)
 
 
-def calibrate(advance: Callable[[], None]) -> dict[str, float]:
-    curves = []
-    for number in FITTED:
-        curves.append(sample(number))
-        advance()
-    found = fit(curves, errors, "sce2", _START, _LEAST)
-    advance()
-    return found
+def calibrate(advance: Callable[[], None]) -> Refit:
+    return transistor_fit.refit("short_channel_2", "sce2", errors, _START, _LEAST, advance)

@@ -14,7 +14,8 @@ from dgcompact.solvers.reference_curves import ReferenceCurves, solved_curves, t
 
 MOBILITY = 0.03  # m^2/Vs
 KINDS = ("symmetric", "FD-SOI", "symmetric", "two gates")
-FITTED, UNSEEN = range(240), range(240, 320)
+_POLY_PAIRS = 320  # from this number on, every device has an n+ and a p+ gate
+FITTED, UNSEEN = [*range(240), *range(328, 352)], range(240, 328)
 _OVERDRIVES = np.linspace(-0.45, 0.55, 11)  # V from the long channel's threshold
 _NM = 1e-9
 
@@ -48,7 +49,9 @@ def _draw(kind: str, rng: np.random.Generator) -> tuple[dict[str, float], float 
         card["l"] = between(26 * _NM, 40 * _NM if rng.random() < 0.7 else 150 * _NM)
         back = polarity * round(rng.uniform(-2, 3) * min(card["tox2"] / (20 * _NM), 2), 2)
         return card, back
-    if kind == "two gates":
+    if kind == "n+ and p+ gates":
+        card |= {"polarity": 1, "phig": 4.05, "phig2": 5.17, "lun": 0.0}
+    elif kind == "two gates":
         card["tox2"] = between(card["tox"], card["tox"] * (1.01 if rng.random() < 0.4 else 4))
         if rng.random() < 0.6:
             card["phig2"] = round(card["phig"] + polarity * rng.uniform(-0.4, 1.15), 2)
@@ -85,6 +88,7 @@ class Drawn(NamedTuple):
 def drawn(number: int) -> Drawn:
     """The same device for the same number."""
     rng, kind = np.random.default_rng([11, number]), KINDS[number % len(KINDS)]
+    kind = kind if number < _POLY_PAIRS else "n+ and p+ gates"
     card, back = _draw(kind, rng)
     vd = card["polarity"] * np.array([0.05, round(rng.uniform(0.15, 0.4), 2), 0.7])
     return Drawn(kind, card, back, _threshold(film_of(card), back), vd, rng)

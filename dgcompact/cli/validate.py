@@ -53,7 +53,7 @@ def validate(
     from dgcompact.files import output_folder
     from dgcompact.report import accuracy, short_transistors, validation
     from dgcompact.spice.modules import compiled
-    from dgcompact.studies import ballistic, drift_diffusion, groups
+    from dgcompact.studies import ballistic, diffusive, drift_diffusion, groups
     from dgcompact.studies.comparison import compare
 
     own = bool(settings) or temp is not None or vg2 is not None
@@ -78,7 +78,7 @@ def validate(
         for group in chosen
     ]
     transfers = [] if own else list(progress(drift_diffusion.transfers(), "Short channels"))
-    matched = [] if own else [*ballistic.groups(full, progress)]
+    matched = [] if own else [*diffusive.groups(full, progress), *ballistic.groups(full, progress)]
     with working("Drawing"):
         report = validation.write(folder, outcomes, transfers, matched)
 

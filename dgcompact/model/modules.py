@@ -73,7 +73,7 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
         bias = well_depletion(m, film, bias)
     barrier = short_channel.lower_the_barrier(m, film, bias, transport)
     barrier = linear_dibl(m, film, bias, barrier)
-    drive = below_threshold(m, film, bias, drives(m, bias, barrier.lowering))
+    drive, lifts = below_threshold(m, film, bias, drives(m, bias, barrier.lowering))
     drive, knee = limit_the_drop(m, film, bias, drive)
     if film.tied:
         channel = _tied_core(m, film, layers, drive)
@@ -95,8 +95,7 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     m.add(Flows(currents={("d", "s"): i_channel}))
     m.add(gidl(m, film, bias))
     if not film.tied:
-        slopes = m.slopes(drive.s, both=dict.fromkeys(bias.drive, 1), gate2={bias.drive[1]: 1})
-        stored = reciprocal_charges(m, film, bias, drive, list(slopes.values()), stored)
+        stored = reciprocal_charges(m, film, bias, barrier, lifts, drive, stored)
     stored, fringes = edge_charges(m, film, bias, barrier, stored)
     m.add(charges(m, film, stored))
     m.add(fringes)

@@ -14,6 +14,10 @@ def _cells(shift: float, error: float) -> tuple[str, str]:
     return f"{1e3 * shift:.1f} mV", percent(error)
 
 
+def _share(value: float) -> str:
+    return percent(value) if 0 < value < np.inf else ""
+
+
 def summary_table(groups: Sequence[MatchedGroup]) -> Table:
     """One row for each group."""
     rows = []
@@ -21,12 +25,24 @@ def summary_table(groups: Sequence[MatchedGroup]) -> Table:
         below, above = _cells(*group.errors)
         limits = _cells(*group.limits) if group.limits else ("", "")
         verdict = Verdict(not group.broken, "FAIL" if group.broken else "ok")
-        cells = below, limits[0], above, limits[1], verdict if group.limits else "no limit"
+        cgg = _share(max(each.cgg_error for each in group.matches)), _share(group.cgg_limit)
+        cells = below, limits[0], above, limits[1], *cgg, verdict if group.limits else "no limit"
         rows.append((group.title, len(group.matches), *cells))
-    headers = ("revision=2", "Devices", "Below threshold", "Limit", "Above", "Limit", "Result")
+    headers = (
+        "revision=2",
+        "Devices",
+        "Below threshold",
+        "Limit",
+        "Above",
+        "Limit",
+        "Cgg",
+        "Limit",
+        "Result",
+    )
     caption = (
         "The largest error in current, unfitted, against 2-D Poisson–Schrödinger solutions at "
-        "|Vd| from 0.05 to 0.7 V. The threshold is where gm/Id has fallen to half of its peak."
+        "|Vd| from 0.05 to 0.7 V. The threshold is where gm/Id has fallen to half of its peak. "
+        "The error in Cgg is a share of its peak."
     )
     return Table(headers, rows, caption)
 
@@ -51,6 +67,9 @@ def group_section(group: MatchedGroup) -> Section:
     label(linear, "Vg (V)", "|Id| (µA/µm)", "Current, linear")
     label(errors, "|Id| (µA/µm)", "error (%)", "Above threshold, all devices")
     caption = f"Circles are the solver and lines are ngspice, for the worst: {reference.name}."
-    rows = [(each.reference.name, *_cells(*each.errors)) for each in group.matches]
-    table = Table(("Device", "Below threshold", "Above"), rows)
+    rows = [
+        (each.reference.name, *_cells(*each.errors), _share(each.cgg_error))
+        for each in group.matches
+    ]
+    table = Table(("Device", "Below threshold", "Above", "Cgg"), rows)
     return Section(group.title, [Plot(figure, caption), table])

@@ -21,6 +21,7 @@ class Match:
     current: Array
     slope: Array  # |gm/Id|, 1/V
     cgg: Array
+    cgg_error: float = 0.0  # the largest, as a share of the peak; 0 where it is not compared
 
     @property
     def below(self) -> np.ndarray:
@@ -44,6 +45,7 @@ class MatchedGroup:
     title: str
     matches: Sequence[Match]
     limits: tuple[float, float] | None  # with none, the error is only stated
+    cgg_limit: float = np.inf
 
     @property
     def errors(self) -> tuple[float, float]:
@@ -53,7 +55,11 @@ class MatchedGroup:
     @property
     def broken(self) -> list[Match]:
         limits = self.limits or (np.inf, np.inf)
-        return [each for each in self.matches if not np.less_equal(each.errors, limits).all()]
+        return [
+            each
+            for each in self.matches
+            if not np.less_equal((*each.errors, each.cgg_error), (*limits, self.cgg_limit)).all()
+        ]
 
 
 def match(reference: ReferenceCurves, **changes: float) -> Match:

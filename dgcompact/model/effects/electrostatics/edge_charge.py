@@ -9,7 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from dgcompact.model.constants import tuned
-from dgcompact.model.effects.electrostatics.short_channel import TYPICAL_FILM, Barrier
+from dgcompact.model.effects.electrostatics.short_channel import Barrier
 from dgcompact.model.records import Bias, Channel, Ends, Film, both_ends
 from dgcompact.symbolic.expressions import Expr
 from dgcompact.symbolic.program import Flows
@@ -32,8 +32,8 @@ _C = tuned(
     inner_underlap="k lun weakens it by this",
     knee="kT/q above threshold at which the carriers screen it",
     knee_junction="plus this share of the junction's level above threshold",
-    knee_thickness="plus so many volts times ln(tsi/6 nm)",
     knee_tilt="less this share of a tilt across half the film",
+    knee_rounding="V over which that sets in",
     knee_width="kT/q over which they do",
     depletion="the junction's depletion under that field, over that in the barrier",
     saturation="and so much more for each volt",
@@ -77,7 +77,7 @@ def edge_geometry(m: Scope, film: Film, barrier: Barrier) -> Edges:
         pinched=_C.pinched * sp.tanh(_C.pinched_onset * half) / half,
         c_edge=tuple(capacitances),
         c_inner=film.width * inner / (1 + _C.inner_underlap * mode.k * p.lun),
-        knee_drive=film.threshold + knee + _C.knee_thickness * sp.log(p.tsi / TYPICAL_FILM),
+        knee_drive=film.threshold + knee,
         knee_width=_C.knee_width * film.phit,
         softening=_C.saturation + _C.depletion * junction.depletion,
     )
@@ -89,11 +89,10 @@ def film_drive(m: Scope, film: Film, barrier: Barrier, bias: Bias) -> tuple[Expr
     tsi, across = m.card.tsi, barrier.mode.t_electrical
     second = m.let("second_share", (film.eps_si / film.gates[0].cox + tsi / 2) / across)
     lever = m.let("tilt_lever", _C.knee_tilt * tsi / (2 * across))
-    stiffness = m.let("stiffness", (_C.knee_tilt * barrier.coupling.rigidity * film.phit) ** 2)
     apart = m.let("apart", bias.drive[1] - bias.drive[0])
-    size = m.let("tilt_size", sp.sqrt((lever * apart) ** 2 + stiffness))
+    size = m.let("tilt_size", sp.sqrt((lever * apart) ** 2 + _C.knee_rounding**2))
     share = m.let("share", second + lever**2 * apart / size)
-    return bias.drive[0] + second * apart + size - sp.sqrt(stiffness), [1 - share, share]
+    return bias.drive[0] + second * apart + size - _C.knee_rounding, [1 - share, share]
 
 
 @equations

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from dgcompact.model.bands import well_level
-from dgcompact.model.constants import SHEET_STATES, Q
+from dgcompact.model.constants import SHEET_STATES, WELL_LEVEL, Q
 from dgcompact.model.records import Film, Valley
 from dgcompact.symbolic.expressions import Expr, constant
 from dgcompact.symbolic.scope import Scope, equations
@@ -23,12 +22,9 @@ def valley_filling(m: Scope, level: Expr, eta: Expr) -> Expr:
 
 
 @equations
-def film_filling(
-    m: Scope, states: Sequence[Expr], bottoms: Sequence[Expr], levels: Sequence[Expr], eta: Expr
-) -> Expr:
-    """The same over all valleys, weighted by their states."""
-    ladders = zip(states, bottoms, levels, strict=True)
-    return sum(weight * valley_filling(m, level, eta - bottom) for weight, bottom, level in ladders)
+def film_filling(m: Scope, valleys: Sequence[Valley], well: Expr, phit: Expr, eta: Expr) -> Expr:
+    """The same over all valleys, weighted by their states. `well` is a free electron's level."""
+    return sum(v.states * valley_filling(m, well / v.mass, eta - v.offset / phit) for v in valleys)
 
 
 @equations
@@ -39,13 +35,12 @@ def junction_level(m: Scope, film: Film) -> Expr:
     eta = m.let("eta", sp.log(occupancy), "classical carriers are not degenerate")
     with m.when(p.qmmod > 0):
         thickness = m.let("t_junction", sp.Min(film.t_film, _BULK_LIKE))
-        valleys: Sequence[Valley] = film.valleys
-        levels = m.let("level", [well_level(valley, thickness) / phit for valley in valleys])
-        ladders = [v.states for v in valleys], [v.offset / phit for v in valleys], levels
+        well = m.let("well", WELL_LEVEL / (phit * thickness**2))
+        ladders = film.valleys, well, phit
         wanted = m.let("wanted", Q * p.nsd * thickness / (SHEET_STATES * phit))
         m.update(
             eta,
-            eta + levels[0] + occupancy / sp.sqrt(8) * (1 + occupancy / 40) ** sp.Rational(-1, 3),
+            eta + film.ground + occupancy / sp.sqrt(8) * (1 + occupancy / 40) ** sp.Rational(-1, 3),
             "a first guess with both limits of the bulk's Fermi integral, then Newton's method",
         )
         for _ in range(_NEWTON_STEPS):

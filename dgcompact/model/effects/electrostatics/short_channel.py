@@ -47,36 +47,40 @@ _C2 = tuned(
     "sce2",
     level="share of the junction's level above threshold that the carriers leave unscreened",
     spill="kT/q that carriers spilling from a junction take off its step",
-    step_offset="V added to the step of a 6 nm film",
-    step_thickness="and so many volts times ln(tsi/6 nm)",
+    level_thickness="that share falls by this times ln(tsi/6 nm)",
+    step_offset="V added to the step",
     last_step="kT/q left of a step once the channel is inverted",
     last_level="plus this share of the junction's level above threshold",
     knee="kT/q over which a step comes down to that",
-    knee_offset="plus so many volts",
+    knee_drain="and this share of Vds, in quadrature",
     relief="divides a small step to an ideal junction",
     relief_debye="plus this times k and the junction's Debye length",
+    relief_doping="less this times ln(nsd/1e26)",
     relief_underlap="plus this times k lun",
     depletion="the junction's own depletion",
+    depletion_drain="how far that follows the steps' arithmetic mean, and not the geometric one",
     depletion_oxide="its logarithm for each unit of the oxides' share in the stack",
     tilt_step="a tilted film inverts at one surface, and keeps a step behind it",
     oxide_step="so does the thicker oxide, which the inversion layer does not screen",
-    kept_decay="both fade in a channel so short that this much of the mode reaches its middle",
     buried_level="share of the junction's level above threshold in the step behind the film",
     buried_spill="kT/q that spilling carriers take off it",
     buried_tilt="share of the drop across the film in it",
-    buried_underlap="k lun times this of the step goes round the underlap",
+    buried_tilt_fade="which goes as this power of the oxide's share that the mode fills",
+    buried_step="share of the mode's own step in it",
+    buried_underlap="and this times k lun, which goes round the underlap",
     ending="kT/q at which the channel ends below threshold",
     stiffening="V that it rises by with mobile charge, for each unit of the mode's bow",
     step_stiffening="and this share of the last step",
     pinch_off="and then this share of the overdrive",
     charged_end="the overdrive's share in the step",
     ending_debye="the logarithm of that voltage gains this times k and the Debye length",
+    ending_short="which grows by this times the mode's decay at mid-channel",
     ending_bow="this times the mode's bow",
     ending_decay="this times the mode's decay at mid-channel",
     ending_buried="and this over a buried oxide",
     modulation="share of the linear theory's loss of length",
 )
-TYPICAL_FILM = 6e-9  # m
+_TYPICAL_FILM, _TYPICAL_DOPING = 6e-9, 1e26  # m, m^-3
 _STRONGEST_COUPLING = constant(
     "strongest_coupling", 0.36, "below 0.45 the barrier cannot rise as fast as the gate lowers it"
 )
@@ -124,6 +128,32 @@ class Coupling(NamedTuple):
 class Tilt(NamedTuple):
     mode_tilt: Expr  # kT over half the film
     tilt_held: Expr  # that over the centroid's xi
+    tilt_share: Expr  # that xi
+    tilt_by_gate: Expr  # the tilt for each volt between the gates
+    second_share: Expr  # gate 2's, in the drive that the steps start from
+    kept_step: Expr  # is tilt (kept_by_tilt tilt_share - kept_by_field)
+    kept_by_tilt: Expr
+    kept_by_field: Expr
+
+
+class Carriers(NamedTuple):
+    """Where the mode gathers the carriers between two gates."""
+
+    relief: Expr
+    junction_step: Expr  # the mean step over that relief
+    gathering: Expr  # this and the next grow in proportion to that step
+    own_tilt: Expr
+    susceptibility: Expr
+    centroid: Expr
+    mode_average: Expr
+
+
+class Behind(NamedTuple):
+    """Each gate's drive gains fixed + by_step junction_step + by_tilt tilt through its oxide."""
+
+    fixed: Sequence[Expr]
+    by_step: Sequence[Expr]
+    by_tilt: Sequence[Expr]
 
 
 class Barrier(NamedTuple):
@@ -134,6 +164,10 @@ class Barrier(NamedTuple):
     coupling: Coupling
     mode_height: Expr  # V, averaged over the carriers
     last_step: Expr  # what is left of a junction's step in inversion
+    deficit: Expr = None  # the rest of the step, in mid-channel; this and on only for two gates
+    tilt: Any = None
+    carriers: Any = None
+    behind: Any = None
 
 
 def _declare(m: Scope) -> None:
@@ -170,13 +204,15 @@ def junction_shape(m: Scope, film: Film, mode: Mode) -> Junction:
     def degenerate() -> Junction:
         level = junction_level(m, film)
         excess = m.let("excess", level - film.threshold)
-        offset = _C2.step_offset + _C2.step_thickness * sp.log(p.tsi / TYPICAL_FILM)
+        thick = m.let("thickness", sp.log(p.tsi / _TYPICAL_FILM))
+        offset = _C2.step_offset - _C2.level_thickness * excess * thick
+        fixed = _C2.relief - _C2.relief_doping * sp.log(p.nsd / _TYPICAL_DOPING) + underlap
         return Junction(
             level,
             built_in=film.threshold + _C2.level * excess - _C2.spill * phit + offset,
             last_step=_C2.last_step * phit + _C2.last_level * sp.Max(excess, 0),
-            knee=_C2.knee * phit + _C2.knee_offset,
-            relief=_C2.relief + _C2.relief_debye * mode.k * _debye_length(m, film) + underlap,
+            knee=_C2.knee * phit,
+            relief=fixed + _C2.relief_debye * mode.k * _debye_length(m, film),
             depletion=_C2.depletion * depletion * sp.exp(_C2.depletion_oxide * mode.oxide_share),
         )
 
@@ -223,42 +259,49 @@ def tilted_film(
 ) -> tuple[Expr, Expr, Tilt]:
     """Between unequal gates: the drive that the steps start from, and the step that is kept."""
     tsi, phit = m.card.tsi, film.phit
-    field = m.let("field", (bias.drive[1] - bias.drive[0]) / mode.t_electrical, "in the film, V/m")
-    tilt = m.let("mode_tilt", field * tsi / (2 * phit))
+    lever = m.let("tilt_by_gate", tsi / (2 * phit * mode.t_electrical))
+    apart = m.let("apart", bias.drive[1] - bias.drive[0])
+    tilt = m.let("mode_tilt", lever * apart)
     held = m.let(
         "tilt_held",
         (c.rigidity - 1) / 2 + sp.sqrt(tilt**2 + ((c.rigidity + 1) / 2) ** 2),
         "the tilt over the centroid: Langevin's function to 3% in a classical film",
     )
-    fade = m.let(
-        "kept_share", 1 / (1 + (c.mode_decay / by_revision(m, _C.kept_decay, _C2.kept_decay)) ** 2)
-    )
-    by_tilt = m.let("by_tilt", fade * phit * by_revision(m, _C.tilt_step, _C2.tilt_step))
-    by_field = m.let(
-        "by_field", fade * mode.step_depth * by_revision(m, _C.oxide_step, _C2.oxide_step)
-    )
-    kept = m.let("kept_step", by_tilt * tilt**2 / held - by_field * field)
+    first = _C.tilt_step / (1 + (c.mode_decay / _C.kept_decay) ** 2)
+    by_tilt = m.let("kept_by_tilt", phit * by_revision(m, first, _C2.tilt_step))
+    ratio = by_revision(m, _C.oxide_step / _C.tilt_step, _C2.oxide_step / _C2.tilt_step)
+    by_field = m.let("kept_by_field", 2 * by_tilt * ratio * mode.step_depth / tsi)
+    share = m.let("tilt_share", tilt / held)
+    kept = m.let("kept_step", tilt * (by_tilt * share - by_field))
     last = m.let("last_step", positive_part(kept, 2 * c.junction.last_step))
     depth = film.eps_si / film.gates[0].cox + tsi / 2 + mode.step_depth
-    return m.let("step_drive", bias.drive[0] + field * depth), last, Tilt(tilt, held)
+    second = m.let("second_share", depth / mode.t_electrical)
+    record = Tilt(tilt, held, share, lever, second, kept, by_tilt, by_field)
+    drive = bias.drive[0] + second * apart
+    return m.let("step_drive", drive), last, record
 
 
 @equations
 def junction_steps(
-    m: Scope, film: Film, c: Coupling, bias: Bias, drive: Expr, last: Expr, inverse_v_critical: Expr
-) -> Expr:
-    """The geometric mean of the steps in potential from the channel to the two junctions."""
+    m: Scope,
+    film: Film,
+    c: Coupling,
+    bias: Bias,
+    deficit: Expr,
+    last: Expr,
+    inverse_v_critical: Expr,
+) -> tuple[Expr, Expr]:
+    """The geometric mean of the steps up to the two junctions, and what divides it inside them."""
     p = m.card
-    source = m.let(
-        "step_s", c.junction.built_in - last - drive, "the part that inversion takes away"
-    )
-    steps = Ends(source, m.let("step_d", source + bias.vds))
+    steps = m.let("step", Ends(deficit, deficit + bias.vds))
     with m.when(sp.Ne(p.eta0, 1)):
         size = m.let("vds_size", vds_size(film, bias), "|Vds|, smoothly")
         extra = Ends(size - bias.vds, size + bias.vds)
         m.update(steps, steps.map(lambda step, v: step + (p.eta0 - 1) * v / 2, extra))
     knee = m.let("step_knee", c.junction.knee + c.rounding)
     rounding = m.let("rounding_squared", knee**2)
+    with m.when(p.revision > 1):
+        m.update(rounding, rounding + (_C2.knee_drain * bias.vds) ** 2)
     with m.when(p.vsat > 0):
         early = m.let(
             "early_share",
@@ -271,22 +314,23 @@ def junction_steps(
         )
         m.update(rounding, rounding + (early * drop) ** 2)
     m.update(steps, steps.map(lambda step: last + positive_part(step, sp.sqrt(rounding))))
-    return m.let(
+    mean = m.let(
         "mean_step",
         sp.sqrt((steps.s + c.mixing * steps.d) * (steps.d + c.mixing * steps.s)),
         "the mixing keeps the barrier inside a very short channel",
     )
+    depleting = m.let("depleting_step", mean)
+    with m.when(p.revision > 1):
+        m.update(depleting, mean + _C2.depletion_drain * ((1 + c.mixing) * steps.mean - mean))
+    return mean, m.let("relief", c.junction.relief + c.junction.depletion * depleting)
 
 
 @equations
 def at_the_carriers(
-    m: Scope, film: Film, mode: Mode, c: Coupling, tilt: Any, step: Expr
-) -> tuple[Expr, Expr]:
-    """The mode's amplitude in volts, averaged over the carriers that it gathers; and the step
-    less what the junction's own depletion takes.
-    """
+    m: Scope, film: Film, mode: Mode, c: Coupling, tilt: Any, step: Expr, relief: Expr
+) -> tuple[Expr, Any]:
+    """The mode's amplitude in volts, averaged over the carriers that it gathers."""
     focus = _C.focus * c.coupling * mode.mode_bow / film.phit
-    relief = m.let("relief", c.junction.relief + c.junction.depletion * step)
     if film.tied:  # the lines below at no tilt, over one denominator
         held = m.let("held", c.rigidity * relief + focus * step)
         mean = mode.mode_centre * held - mode.mode_bow * c.mode_spread * c.rigidity * relief
@@ -294,25 +338,31 @@ def at_the_carriers(
     step = m.let("junction_step", step / relief)
     own = m.let("own_tilt", c.coupling * mode.mode_slope / (2 * film.phit) * step)
     # The held tilt exceeds the tilt by 1 or more, and 1 + own^2/4 is at least |own|.
-    susceptibility = m.let("susceptibility", 1 / (tilt.tilt_held + focus * step + own**2 / 4))
+    gathering = m.let("gathering", focus * step)
+    susceptibility = m.let("susceptibility", 1 / (tilt.tilt_held + gathering + own**2 / 4))
     centroid = m.let("centroid", susceptibility * (tilt.mode_tilt + own), "xi, inside the film")
     square = centroid**2 + c.mode_spread * c.rigidity * susceptibility * (1 - centroid**2)
-    mean = mode.mode_centre + mode.mode_slope * centroid - mode.mode_bow * square
-    return m.let("mode_height", step * mean), step
+    mean = m.let("average", mode.mode_centre + mode.mode_slope * centroid - mode.mode_bow * square)
+    found = Carriers(relief, step, gathering, own, susceptibility, centroid, mean)
+    return m.let("mode_height", step * mean), found
 
 
 @equations
-def behind_the_film(
-    m: Scope, film: Film, mode: Mode, c: Coupling, tilt: Tilt, step: Expr
-) -> list[Expr]:
+def behind_the_film(m: Scope, film: Film, mode: Mode, c: Coupling) -> Behind:
     """A thick oxide sees the whole step from its own surface of the film up to the junctions."""
     level = _C2.buried_level * (c.junction.level - film.threshold) - _C2.buried_spill * film.phit
-    around = m.let("around", _C2.buried_underlap * mode.k * m.card.lun)
-    common = m.let("common", m.let("unscreened", level) + around * step)
-    drop = m.let(
-        "surface_drop", m.let("drop_by_tilt", _C2.buried_tilt * film.phit) * tilt.mode_tilt
+    unscreened = m.let("unscreened", by_revision(m, 0, level))
+    around = m.let(
+        "around", by_revision(m, 1, _C2.buried_step + _C2.buried_underlap * mode.k * m.card.lun)
     )
-    return [mode.fringe[0] * (common + drop), mode.fringe[1] * (common - drop)]
+    drop = _C2.buried_tilt * film.phit * (1 - sp.Abs(mode.buried)) ** _C2.buried_tilt_fade
+    drop = m.let("surface_drop", by_revision(m, 0, drop))
+    first, second = mode.fringe
+    return Behind(
+        (first * unscreened, second * unscreened),
+        (first * around, second * around),
+        (first * drop, -second * drop),
+    )
 
 
 @effect("Short channel")
@@ -327,15 +377,25 @@ def lower_the_barrier(m: Scope, film: Film, bias: Bias, transport: Transport) ->
             drive, last, tilt = bias.drive[0], c.junction.last_step, None
         else:
             drive, last, tilt = tilted_film(m, film, mode, c, bias)
-        mean = junction_steps(m, film, c, bias, drive, last, transport.inverse_v_critical)
-        height, step = at_the_carriers(m, film, mode, c, tilt, mean)
+        deficit = m.let(
+            "deficit", c.junction.built_in - last - drive, "the step that inversion takes away"
+        )
+        mean, relief = junction_steps(m, film, c, bias, deficit, last, transport.inverse_v_critical)
+        height, carriers = at_the_carriers(m, film, mode, c, tilt, mean, relief)
         common = m.let("by_mode", c.coupling * height + c.extra_roll_off)
-        m.update(lowering, [common] if film.tied else [common + f * step for f in mode.fringe])
-        if not film.tied:
-            with m.when(m.card.revision > 1):
-                more = behind_the_film(m, film, mode, c, tilt, step)
-                m.update(lowering, [a + b for a, b in zip(lowering, more, strict=True)])
-    return Barrier(lowering, mode, c, height, last)
+        if film.tied:
+            m.update(lowering, [common])
+            return Barrier(lowering, mode, c, height, last)
+        middle = m.let("middle_deficit", deficit + bias.vds / 2)
+        behind = behind_the_film(m, film, mode, c)
+        m.update(
+            lowering,
+            [
+                common + fixed + by_step * carriers.junction_step + by_tilt * tilt.mode_tilt
+                for fixed, by_step, by_tilt in zip(*behind, strict=True)
+            ],
+        )
+    return Barrier(lowering, mode, c, height, last, middle, tilt, carriers, behind)
 
 
 @equations
@@ -349,9 +409,11 @@ def channel_ending(m: Scope, film: Film, mode: Mode, c: Coupling) -> Ending:
         )
 
     def second() -> Ending:
-        exponent = _C2.ending_debye * mode.k * _debye_length(m, film)
+        debye = mode.k * _debye_length(m, film)
+        exponent = (_C2.ending_debye + _C2.ending_short * c.mode_decay) * debye
         exponent += _C2.ending_bow * mode.mode_bow + _C2.ending_decay * c.mode_decay
-        exponent += 0 if film.tied else _C2.ending_buried * sp.Abs(mode.buried)
+        buried = 0 if film.tied else sp.Abs(mode.buried)
+        exponent += _C2.ending_buried * buried
         scale = m.let("ending_scale", sp.exp(sp.Min(exponent, 1)))
         parts = (
             _C2.ending * phit,

@@ -28,10 +28,10 @@ _C2 = tuned(
     "short_channel_2",
     "sce2",
     reach="of the mode into the thicker oxide, over the film and the thinner one as silicon",
-    reach_length="a gate that is this many times those two halves it",
     fringe="strength of the field through the rest of that oxide",
     fringe_film="the power of the film's share in those two, in that strength",
     fringe_spread="they widen the strip that the field crosses by this much of themselves",
+    fringe_length="a gate that is this many times those two halves that",
     fringe_load="the film follows that field, which weakens it",
     depth="share of the linear theory's depth at which the step is taken",
     depth_buried="a buried oxide moves it away by this share of the film",
@@ -70,11 +70,12 @@ def split_oxide(
     body, extra = m.let("t_body", p.tsi + ratio * thinner), own - thinner
     reach = m.let(
         "reach",
-        body * by_revision(m, _C.reach, _C2.reach / (1 + _C2.reach_length * body / film.length)),
+        body * by_revision(m, _C.reach, _C2.reach),
     )
     near = m.let("t_near", thinner + extra * (1 + (extra / reach) ** 4) ** -0.25)
     beyond = m.let("t_beyond", p.tsi + ratio * other)
-    spread = m.let("t_spread", by_revision(m, 1, _C2.fringe_spread) * beyond)
+    wider = _C2.fringe_spread / (1 + _C2.fringe_length * body / film.length)
+    spread = m.let("t_spread", by_revision(m, 1, wider) * beyond)
     left = m.let(
         "left",
         [decay(p.dvt1 * sp.pi * film.length / (2 * (t + spread))) for t in (own, near)],

@@ -4,6 +4,8 @@ Each moves the drive by one amount at both ends. The current keeps its factor 1 
 and the noise stays that of the conductance.
 """
 
+from typing import Any
+
 import sympy as sp
 
 from dgcompact.model.channel import shifted, vds_size
@@ -32,7 +34,7 @@ def linear_dibl(m: Scope, film: Film, bias: Bias, barrier: Barrier) -> Barrier:
 
 
 @effect("Interface traps and subthreshold offset")
-def below_threshold(m: Scope, film: Film, bias: Bias, drive: Ends) -> Ends:
+def below_threshold(m: Scope, film: Film, bias: Bias, drive: Ends) -> tuple[Ends, Any]:
     """Below threshold the drive has the slope Cox/(Cox + cit), and lies noff kT/q higher."""
     cit = m.parameter(
         "cit", 0, "F/m^2", "Interface-trap capacitance of each surface", low=0, high=1
@@ -49,13 +51,15 @@ def below_threshold(m: Scope, film: Film, bias: Bias, drive: Ends) -> Ends:
     with m.when(cit + noff > 0):
         kept = m.let("divider", film.c_gates / (film.c_gates + 2 * cit), "1 over the ideality")
         half = m.let("half_vds", vds_size(film, bias) / 2)
-        lifts = []
+        lifts, deficits = [], {}
         for own, source, drain in m.each(*drive):
             fuller = (source + drain) / 2 + half
             deficit = own.let("deficit", film.threshold + _KNEE * phit - fuller)
+            deficits[deficit] = -1
             size = own.let("size", sp.sqrt(deficit**2 + (_KNEE_WIDTH * phit) ** 2))
             lifts.append(
                 own.let("lift", (deficit + size) / 2 * (1 - kept + kept * noff * phit / size))
             )
         m.update(drive, shifted(drive, lifts))
-    return drive
+        slopes = None if film.tied else m.slopes(lifts, drive=deficits)["drive"]
+    return drive, slopes
