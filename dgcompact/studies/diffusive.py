@@ -9,6 +9,7 @@ from scipy.integrate import simpson
 from dgcompact.calibration.transistor_samples import UNSEEN, sample
 from dgcompact.device import Device
 from dgcompact.papers.wang.scale_length import scale_length
+from dgcompact.physics.film import Film
 from dgcompact.solvers.reference_curves import (
     ReferenceCurves,
     solved_curves,
@@ -27,14 +28,10 @@ _FIN = {"tsi": 5e-9, "tox": 1e-9, "tox2": 1e-9, "phig2": 4.5, "l": 16e-9}
 _FD_SOI = {"tsi": 7e-9, "tox": 1.1e-9, "tox2": 25e-9, "phig2": 4.8, "l": 28e-9}
 
 
-def is_fd_soi(curves: ReferenceCurves) -> bool:
-    return curves.card["tox2"] > _BURIED * curves.card["tox"]
-
-
-def is_long_enough(curves: ReferenceCurves) -> bool:
-    """Whether the limits hold for this gate."""
-    shortest = SHORTEST * scale_length(transistor_of_card(curves.card).film)
-    return curves.card["l"] >= (min(shortest, SHORTEST_FD_SOI) if is_fd_soi(curves) else shortest)
+def shortest_gate(film: Film) -> float:
+    """For which the limits are meant to hold, in m."""
+    shortest = SHORTEST * scale_length(film)
+    return min(shortest, SHORTEST_FD_SOI) if film.tox2 > _BURIED * film.tox else shortest
 
 
 def match_with_cgg(curves: ReferenceCurves) -> Match:
@@ -60,10 +57,7 @@ def groups(full: bool, progress: Progress) -> Iterator[MatchedGroup]:
     """`full` adds seeded devices. They and the underlaps are outside the constants' fit."""
     tables = stored_curves("diffusive")
     matches = [match_with_cgg(t) for t in progress(tables, "Diffusive tables", len(tables))]
-    within = [each for each in matches if is_long_enough(each.reference)]
-    yield MatchedGroup("balmod=0, diffusive tables", within, LIMITS, CGG_LIMIT)
-    shorter = [each for each in matches if not is_long_enough(each.reference)]
-    yield MatchedGroup(f"the same, under {SHORTEST:g} scale lengths", shorter, None)
+    yield MatchedGroup("balmod=0, diffusive tables", matches, LIMITS, CGG_LIMIT)
     cases = [(fd_soi, lun) for fd_soi in (False, True) for lun in (2e-9, 5e-9)]
     gaps = [match_with_cgg(with_underlap(*c)) for c in progress(cases, "Underlap", len(cases))]
     yield MatchedGroup("balmod=0, underlap of 2 and 5 nm", gaps, UNDERLAP_LIMITS)
@@ -71,7 +65,8 @@ def groups(full: bool, progress: Progress) -> Iterator[MatchedGroup]:
         return
     kinds: dict[str, list[Match]] = {}
     for number in progress(UNSEEN, "Seeded devices", len(UNSEEN)):
-        if is_long_enough(curves := sample(number)):
+        curves = sample(number)
+        if curves.card["l"] >= shortest_gate(transistor_of_card(curves.card).film):
             kind = "with underlap" if curves.card["lun"] else curves.name.rpartition(" ")[0]
             kinds.setdefault(kind, []).append(match_with_cgg(curves))
     for kind, found in kinds.items():

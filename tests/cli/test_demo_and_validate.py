@@ -38,7 +38,7 @@ def test_the_demo_writes_one_offline_report_beside_the_models(tmp_path):
 def test_both_modules_meet_every_limit(tmp_path):
     done = command("validate", "-o", tmp_path)
     assert done.exit_code == 0, done.output
-    assert len(re.findall(r" ok$", done.stdout, re.MULTILINE)) == 8
+    assert len(re.findall(r" ok$", done.stdout, re.MULTILINE)) == 10
     limits = {"dgsym3": 0.01, "dgsym0": 5e-4, "dgasym3": 0.02, "dgasym0": 5e-3}
     devices = rows(tmp_path / "errors.csv")
     assert len(devices) == 48
