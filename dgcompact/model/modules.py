@@ -101,7 +101,7 @@ def _assemble(m: Module, gates: tuple[Gate, ...]) -> Program:
     m.add(fringes)
     m.add(overlap(m, film, bias))
     m.add_capacitors(substrate_capacitors(m, film))
-    m.add(gate_current(m, film, bias, barrier.lowering, channel))
+    m.add(gate_current(m, film, bias, barrier.lowering, channel, i_channel))
 
     heat = heat_balance(m, film, bias, m.total(("d", "s")))
     g = operating_point.conductances(m, film, m.total(("d", "s")), heat.flow)

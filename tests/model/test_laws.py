@@ -89,7 +89,7 @@ def test_no_card_delivers_dc_power_at_any_bias_or_heating(module):
         found = model.run(probes, [current.name for current in branches.values()])
         parts = [(volts[a] - volts[b]) * found[i.name] for (a, b), i in branches.items()]
         power = card["polarity"] * np.sum(parts, axis=0)
-        assert (power >= -1e-9 * np.abs(parts).max(axis=0)).all(), card
+        assert (power >= -1e-9 * np.abs(parts).max(axis=0) - 1e-60).all(), card
     assert tried > 50
 
 

@@ -130,7 +130,7 @@ def through_overlap(
 
 @effect("Gate tunnelling")
 def gate_current(
-    m: Scope, film: Film, bias: Bias, lowering: Sequence[Expr], channel: Channel
+    m: Scope, film: Film, bias: Bias, lowering: Sequence[Expr], channel: Channel, i_channel: Expr
 ) -> Flows:
     """Tunnelling through each gate's stack (Chang 2011, chapter 2), and its shot noise 2 q I."""
     p = m.card
@@ -140,6 +140,7 @@ def gate_current(
         "lov", -1, "m", "Tunnelling overlap at each edge; cov/Cox if negative", low=-1, high=1e-5
     )
     flows = m.let("ig", [Ends(Flow(0, 0), Flow(0, 0))] * len(film.gates))
+    downhill = m.let("i_downhill", 0)
     with m.when(p.igmod > 0):
         stacks, flat, contact = gate_stacks(m, film), ladders(m, film), contact_material(m, film)
         # cov is one number for both gates; it says nothing of how far a thick back oxide overlaps.
@@ -163,13 +164,22 @@ def gate_current(
                     own, through_overlap, film, flat, tunnel, contact, length, voltages
                 )
                 m.update(flow, flow.map(lambda a, b: Flow(*map(sp.Add, a, b)), edges))
+        power = i_channel * bias.vds + sum(
+            flow.s.net * vgs + flow.d.net * (vgs - bias.vds)
+            for flow, vgs in zip(flows, bias.vgs, strict=True)
+        )
+        m.update(
+            downhill,
+            2 * sp.Max(-power, 0) * bias.vds / (bias.vds**2 + film.phit**2 / 100),
+            "a leak larger than the channel's current cannot be split so: none may flow uphill",
+        )
     branches = {
         (gate.node, end): flow
         for gate, ends in zip(film.gates, flows, strict=True)
         for end, flow in ends._asdict().items()
     }
     return Flows(
-        currents={nodes: flow.net for nodes, flow in branches.items()},
+        currents={("d", "s"): downhill} | {nodes: flow.net for nodes, flow in branches.items()},
         noises=tuple(Noise(f"shot_{''.join(n)}", n, 2 * Q * f.gross) for n, f in branches.items()),
     )
 
