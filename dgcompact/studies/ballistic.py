@@ -1,11 +1,11 @@
 """`balmod` against ballistic waves and phonon scattering."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from dgcompact.calibration.ballistic import FREE_MOBILITY, UNSEEN, sample
+from dgcompact.calibration.ballistic import FREE_MOBILITY, UNSEEN, sample, with_scattering
 from dgcompact.solvers.reference_curves import ReferenceCurves, solved_curves, stored_curves
 from dgcompact.studies import Progress
 from dgcompact.studies.short_transistors import Match, MatchedGroup, match
@@ -14,14 +14,6 @@ LIMITS = (0.012, 0.15)  # V below threshold; of the current above it
 LENGTHS = (14e-9, 100e-9, 1e-6)
 _MORE_LENGTHS = (20e-9, 40e-9, 300e-9)
 _SOLVER_LIMITS = (0.002, 0.03)
-_FIN = {"tsi": 5e-9, "tox": 1e-9, "tox2": 1e-9, "phig": 4.5, "phig2": 4.5, "nsd": 2e26}
-_GATES, _DRAINS = (0.2, 0.5, 0.7, 0.9), (0.05, 0.7)
-
-
-def with_scattering(length: float, drains: Sequence[float] = _DRAINS) -> ReferenceCurves:
-    """A 5 nm fin of silicon's mobility."""
-    card = {**_FIN, "l": length, "u0": 0.03, "temp": 300.0}
-    return solved_curves(f"L = {length * 1e9:.0f} nm", "scattering", card, _GATES, None, drains)
 
 
 def groups(full: bool, progress: Progress) -> Iterator[MatchedGroup]:
@@ -30,7 +22,7 @@ def groups(full: bool, progress: Progress) -> Iterator[MatchedGroup]:
     free = [match(t, u0=FREE_MOBILITY) for t in progress(tables, "Ballistic tables", len(tables))]
     yield MatchedGroup("u0=10, ballistic tables", free, LIMITS)
     lengths = sorted(LENGTHS + _MORE_LENGTHS * full)
-    drains = (0.05, 0.2, 0.7) if full else _DRAINS
+    drains = (0.05, 0.2, 0.7) if full else (0.05, 0.7)
     fins = [with_scattering(x, drains) for x in progress(lengths, "Scattering", len(lengths))]
     yield MatchedGroup("scattering, 14 nm to 1 µm", [match(each) for each in fins], LIMITS)
     if not full:

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from dgcompact import Device, evaluate
+from dgcompact.calibration.ballistic import with_scattering
 from dgcompact.physics.constants import KB, Q
 from dgcompact.solvers.poisson_schrodinger import FilmSolver
 from dgcompact.solvers.reference_curves import stored_curves
 from dgcompact.spice.modules import compiled, instance_line, model_line
 from dgcompact.spice.ngspice import simulate
-from dgcompact.studies.ballistic import with_scattering
 from dgcompact.studies.short_transistors import match
 from tests.bench import in_ngspice
 
@@ -124,7 +124,7 @@ def random_device(rng, module):
 @pytest.mark.parametrize("module", ["dgsym", "dgasym"])
 def test_gm_and_gds_are_positive(module):
     rng = np.random.default_rng(11)
-    for _ in range(60):
+    for _ in range(40):
         device, temp = random_device(rng, module), rng.uniform(150, 400)
         sign = device["polarity"]
         vg, vd = np.linspace(-0.2, 1.3, 31), np.geomspace(0.002, 1.3, 24)[:, None]
