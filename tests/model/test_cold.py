@@ -29,7 +29,7 @@ def real(module, sign=1, **others):
 def swing(device, temp):
     """mV for each decade, from 1e-13 to 1e-10 A in a square device."""
     vg = np.linspace(-0.1, 0.7, 41)
-    decades = np.log10(in_ngspice(device, vg, 0.05, vg2=0.0, temp=temp).id)
+    decades = np.log10(in_ngspice(device, vg, 0.05, vg2=0.0, temp=temp).id + 1e-100)
     return 1e3 * np.diff(np.interp([-13, -10], decades, vg))[0] / 3
 
 
