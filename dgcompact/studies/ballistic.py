@@ -14,10 +14,21 @@ LIMITS = (0.012, 0.15)  # V below threshold; of the current above it
 LENGTHS = (14e-9, 100e-9, 1e-6)
 _MORE_LENGTHS = (20e-9, 40e-9, 300e-9)
 _SOLVER_LIMITS = (0.002, 0.03)
+_THIN = {"tsi": 3e-9, "tox": 0.5e-9, "tox2": 0.5e-9, "phig": 4.5, "phig2": 4.5, "nsd": 2e26}
+_TUNNELLING = {300.0: (6e-9, 8e-9, 10e-9), 150.0: (10e-9, 12e-9, 14e-9)}  # lengths, by kelvin
+
+
+def tunnelling_curves() -> Iterator[ReferenceCurves]:
+    """A film so thin that its gates still control lengths that carriers tunnel through."""
+    for temp, lengths in _TUNNELLING.items():
+        for length in lengths:
+            card = {**_THIN, "l": length, "u0": FREE_MOBILITY, "temp": temp}
+            name = f"L = {length * 1e9:.0f} nm, {temp:.0f} K"
+            yield solved_curves(name, "ballistic", card, (0.0, 0.3, 0.8), None, (0.05, 0.7))
 
 
 def groups(full: bool, progress: Progress) -> Iterator[MatchedGroup]:
-    """`full` adds more lengths and biases, seeded devices, and the solver against the tables."""
+    """`full` adds more lengths and biases, seeded devices, tunnelling, and the solver itself."""
     tables = stored_curves("ballistic")
     free = [match(t, u0=FREE_MOBILITY) for t in progress(tables, "Ballistic tables", len(tables))]
     yield MatchedGroup("u0=10, ballistic tables", free, LIMITS)
@@ -34,6 +45,8 @@ def groups(full: bool, progress: Progress) -> Iterator[MatchedGroup]:
         yield MatchedGroup(f"{transport}, seeded devices", chosen, None)
     underlapped = [each for each in seeded if each.reference.card["lun"]]
     yield MatchedGroup("both, seeded devices with underlap", underlapped, None)
+    for curves in tunnelling_curves():
+        yield MatchedGroup(f"tunnelling, {curves.name}", [match(curves)], None)
     waves = [_solver_match(t) for t in progress(tables, "The solver's waves", len(tables))]
     yield MatchedGroup("the solver itself, ballistic tables", waves, _SOLVER_LIMITS)
 
