@@ -63,5 +63,5 @@ def case(number: int) -> Case:
     return Case(device, temp, biases, variables, classical)
 
 
-RECIPE = Recipe("first_guesses", "guess", case, 90)
+RECIPE = Recipe("first_guesses", "guess", case, 60)
 STEPS, calibrate = RECIPE.steps, RECIPE.calibrate

@@ -36,5 +36,5 @@ def case(number: int) -> Case:
     return Case(device, temp, {"v_g": vg, "v_g2": back or 0.0}, ("i_gs",), errors)
 
 
-RECIPE = Recipe("gate_supply", "supply", case, 60)
+RECIPE = Recipe("gate_supply", "supply", case, 48)
 STEPS, calibrate = RECIPE.steps, RECIPE.calibrate

@@ -10,5 +10,5 @@ def case(number: int) -> Case:
     return against_the_film(module, device, draw.temperature(), draw.back_bias(device))
 
 
-RECIPE = Recipe("penetration", "wave", case, 40)
+RECIPE = Recipe("penetration", "wave", case, 32)
 STEPS, calibrate = RECIPE.steps, RECIPE.calibrate

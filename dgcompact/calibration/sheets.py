@@ -15,5 +15,5 @@ def case(number: int) -> Case:
     return against_the_film(name, device, draw.temperature(), draw.back_bias(device))
 
 
-RECIPE = Recipe("sheets", "sheet", case, 72)
+RECIPE = Recipe("sheets", "sheet", case, 48)
 STEPS, calibrate = RECIPE.steps, RECIPE.calibrate

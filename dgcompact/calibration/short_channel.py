@@ -72,5 +72,5 @@ def case(number: int) -> Case:
     return _against_the_solver(kind, device, backs.get(kind))
 
 
-RECIPE = Recipe("short_channel", "sce", case, 48)
+RECIPE = Recipe("short_channel", "sce", case, 40)
 STEPS, calibrate = RECIPE.steps, RECIPE.calibrate

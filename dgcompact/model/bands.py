@@ -45,8 +45,9 @@ def well_level(valley: Valley, thickness: Expr) -> Expr:
 def rigidity(level: Expr) -> Expr:
     """The tilt, in kT over half a flat film, that moves its carriers to one side.
 
-    It is 3 in a classical film, and 11.5 `level` from the ground state's polarisability. The walls
-    of a thick film give the root.
+    It is 3 in a classical film, and 6 pi^2/(15 - pi^2) = 11.5 `level` from the ground state's
+    polarisability. The walls of a thick film give the root. Between the limits the sum is up to
+    1.6 times too stiff for one ladder; the constants that use it were fitted with it.
     """
     return 3 + 4.5 * sp.sqrt(level) + 11.5 * level
 

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
+from dgcompact.model.constants import tuned
 from dgcompact.model.effects.electrostatics.depletion import Layers, shift_at_threshold
 from dgcompact.model.records import Bias, Channel, Film, Transport
 from dgcompact.symbolic.expressions import MULTIPLIER, Expr, constant, slope
@@ -15,6 +16,12 @@ from dgcompact.symbolic.program import Module, Noise
 from dgcompact.symbolic.scope import Scope, effect
 
 _TINY = constant("tiny", 1e-100, "keeps the ratios finite in a device that is fully off")
+_C = tuned(
+    "threshold",
+    "vth",
+    by_root="the film's stiffness against a tilt: its part in the root of the lowest level",
+    by_level="and in that level",
+)
 
 
 def current_outputs(m: Module, film: Film, g: Mapping[str, Expr], noises: Sequence[Noise]) -> None:
@@ -91,13 +98,13 @@ def threshold_voltage(
     deficit = m.let("deficit", film.threshold - bias.drive[1] - lowering[1])
     tilt = m.let("tilt", deficit * film.t_film / (2 * film.phit * back))
     # ln(sinh f / f) / f goes from f/6 to 1; confinement stiffens the first.
-    stiffness = 6 + 9 * sp.sqrt(film.confinement) + 30 * film.confinement
+    stiffness = 6 + _C.by_root * sp.sqrt(film.confinement) + _C.by_level * film.confinement
     offset = m.let("centroid", film.t_film / 2 * tilt / sp.sqrt(tilt**2 + stiffness**2))
     return own + shift_at_threshold(m, film, layers, deficit, (front - offset) / (back + offset))
 
 
 @effect("Operating-point outputs")
 def saturation_voltage(m: Scope, film: Film, channel: Channel, transport: Transport) -> Expr:
-    """Vov/(1 + Vov/(2 Ec L)), and 3 kT/q in weak inversion."""
+    """Vov/(1 + Vov/(2 Ec L)), and 3 kT/q in weak inversion: 1 - exp(-3) is 95%."""
     overdrive = m.let("overdrive", sp.Max(*channel.q) / film.c_gates)
     return overdrive / (1 + overdrive * transport.inverse_v_critical / 2) + 3 * film.phit

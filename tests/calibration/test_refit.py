@@ -22,7 +22,9 @@ SAMPLES = {
     "penetration": (range(2), 3),
     "sheets": ((0, 1, 2), 3),
     "short_channel": ((1, 3), 5),
+    "threshold": (range(2), 5),
     "velocity_saturation": ((2, 3), 6),
+    "wang": (range(2), 5),
 }
 
 

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import sympy as sp
 
 from dgcompact.model.bands import well_level
-from dgcompact.model.constants import HBAR2_OVER_M0, SHEET_STATES, Q
+from dgcompact.model.constants import HBAR2_OVER_M0, SHEET_STATES, Q, tuned
 from dgcompact.model.cores.asymmetric.classical_film import film_functions, log_over_h
 from dgcompact.model.cores.symmetric.classical import SAME_VOLTAGE
 from dgcompact.model.records import Film
-from dgcompact.symbolic.expressions import Expr, constant
+from dgcompact.symbolic.expressions import Expr
 from dgcompact.symbolic.scope import Scope, equations
 
 AIRY_ZERO = 2.338107410459767  # Ai(-AIRY_ZERO) = 0
-_TYPICAL_CHARGE = constant("typical_charge", 0.12, "C/m^2; the on-state, for Wang's eq. 3.11")
+_C = tuned("wang", "wang", typical_charge="C/m^2; the on-state, for Wang's eq. 3.11")
 # Eq. 4.13 has a cusp at zero field. At a drop of twice the well's level it puts the level, seen
 # from the film's centre, back at its zero-field value (to 0.2%), so the drop is rounded off there.
 _ROUNDING = 2
@@ -70,7 +70,7 @@ def _confinement(m: Scope, film: Film, field: Expr) -> tuple[Expr, Expr]:
 @equations
 def corrections(m: Scope, film: Film, ratios: Sequence[Expr], tilt: Expr) -> Corrections:
     """Wang's thicker oxides (eq. 3.11), and his threshold shift: eq. 4.4 less eq. 4.39."""
-    layer = SAME_VOLTAGE * HBAR2_OVER_M0 / _TYPICAL_CHARGE * film.eps_si / film.valleys[0].mass
+    layer = SAME_VOLTAGE * HBAR2_OVER_M0 / _C.typical_charge * film.eps_si / film.valleys[0].mass
     oxide = m.let("oxide", layer ** sp.Rational(1, 3) / film.t_film)
     bare = m.let("bare_total", 1 + sum(ratios))
     total = m.let("thick_total", bare + 2 * oxide)

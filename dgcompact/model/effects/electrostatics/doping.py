@@ -43,7 +43,10 @@ class Dopants(NamedTuple):
 
 
 def features(bending: Expr, level: Expr, warm: Expr) -> list[Expr]:
-    """Three measures from -1 to 1: of the band bending, of confinement and of the temperature."""
+    """Three measures from -1 to 1: of the band bending, of confinement and of the temperature.
+
+    They are only the coordinates of fitted polynomials. The first is 0 at twice the rigidity.
+    """
     pressed = 1 - 2 / sp.sqrt(1 + 1.5 * bending / rigidity(level))
     return [pressed, 2 / (1 + sp.sqrt(level)) - 1, warm]
 
@@ -55,7 +58,10 @@ def monomials(variables: Sequence[Expr], degree: int) -> list[Expr]:
 
 
 def constants(bending: Expr, rigid: Expr, adjust: Mapping[str, Expr]) -> dict[str, Expr]:
-    """The constants of S: the origin from which each is fitted, and what `adjust` makes of it."""
+    """The constants of S: the origin from which each is fitted, and what `adjust` makes of it.
+
+    The factors are round starting values: the first term of each polynomial corrects them.
+    """
     origins = {
         "flat": bending / sp.sqrt(1 + bending / rigid),
         "reach": (rigid + 2 * bending) / 10,

@@ -21,7 +21,6 @@ from dgcompact.symbolic.smoothing import positive_part, softplus
 _AIRY_ZERO = constant("airy_zero", 2.338, "a triangular well's ground level, in its natural unit")
 _HBAR_OVER_M0 = constant("hbar_over_m0", si.HBAR / si.M0, "m^2/s")
 _ATTEMPTS = constant("attempts", 2 * si.Q / (math.pi * si.HBAR), "2 q/(pi hbar), 1/(s eV)")
-_FAINT_CHARGE = constant("faint_charge", 2e-4, "C/m^2; its field confines less than kT does")
 _C = tuned(
     "gate_supply",
     "supply",
@@ -34,6 +33,7 @@ _C = tuned(
     field_share="of the field, in the weights of the valleys",
     sinking="how far a thin film's level follows a field that pulls to the other gate",
     tail="Airy tail of the states under a repelling gate, over the field's level",
+    faint="C/m^2; rounds the charge whose field confines, where that does less than kT",
 )
 
 
@@ -58,7 +58,7 @@ class Filling(NamedTuple):
 @equations
 def ladders(m: Scope, film: Film) -> Ladders:
     """Each valley's level in the flat film, and a carrier's force on the wall: 2 E1/tsi when the
-    film is thin, kT/tsi when it is thick.
+    film is thin, kT/tsi when it is thick, and within 13% of the sum over the ladder between.
     """
     phit, t_film, first = film.phit, film.t_film, film.valleys[0]
     wells = m.let("well", [well_level(valley, t_film) for valley in film.valleys])
@@ -92,7 +92,7 @@ def fill_ladders(
     """Each ladder's lowest level (Chang eq. 2-31), and its part of the carriers."""
     first, second, *_ = film.valleys
     felt = own + film.q_body - _C.screening * charge * share
-    pull = m.let("pull", positive_part(felt, _FAINT_CHARGE))
+    pull = m.let("pull", positive_part(felt, _C.faint))
     by_field = m.let("by_field", _field_level(film, flat, pull))
     pairs = zip(flat.well, flat.level_ratio, strict=True)
     levels = m.let("level", [sp.sqrt(well**2 + (ratio * by_field) ** 2) for well, ratio in pairs])
@@ -161,7 +161,7 @@ def escape(
 
 def tail_width(film: Film, flat: Ladders, own: Expr) -> Expr:
     """kT, widened by the states that reach under the band edge where the gate repels."""
-    repelled = _field_level(film, flat, positive_part(-own, _FAINT_CHARGE))
+    repelled = _field_level(film, flat, positive_part(-own, _C.faint))
     return sp.sqrt(film.phit**2 + (_C.tail * repelled) ** 2)
 
 
@@ -178,7 +178,7 @@ def injection(
     scale, wave, slope = transparency(m, stack, own, flat.well[0] + film.phit + seas[0])
     flow = 0
     for at, valley, well, sea in m.each(film.valleys, flat.well, seas):
-        # Pade forms of the integral of x exp(-x steepness) over the sea, and of its mean x.
+        # The integral of x exp(-x steepness) over the sea, and its mean x, exact in both limits.
         steep = sea * stack.steepness
         supply = 2 * sea * sp.sqrt(4 * tail**2 + sea**2) / (4 + steep + 2 * steep**2)
         typical = well + film.phit + sea * (1 + steep) / (3 + steep)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from dgcompact.model.constants import EPS0, WAVENUMBER
+from dgcompact.model.constants import EPS0, WAVENUMBER, tuned
 from dgcompact.model.records import Film
 from dgcompact.model.structure import by_polarity
 from dgcompact.physics import gate_stack
@@ -12,7 +12,7 @@ from dgcompact.physics.gate_stack import EOT_TOLERANCE, SIO2
 from dgcompact.symbolic.expressions import Expr, constant
 from dgcompact.symbolic.scope import Scope, equations
 
-_TURNING_WIDTH = constant("turning_width", 0.25, "eV; rounds a barrier's top, as Airy's function")
+_C = tuned("gate_supply", "supply", turning="eV; rounds a barrier's top, as Airy's function")
 _HEIGHT_FLOOR = constant("height_floor", 1e-9, "eV; keeps a square root's slope finite")
 _GATE_FERMI = constant("gate_fermi", gate_stack.GATE_FERMI_ENERGY, "eV; a free-electron metal's")
 _GAUSS_POINT = round(0.5 - 12**-0.5, 4)  # of the two-point rule, from either end
@@ -106,7 +106,7 @@ def layer_matrix(m: Scope, layer: Layer, height: Expr, drop: Expr) -> Matrix:
     rounded at 0, one exponent covers the three cases of Chang (2011), eq. 2-24.
     """
     heights = height, height - drop
-    sizes = m.let("size", [sp.sqrt(h**2 + _TURNING_WIDTH**2) for h in heights])
+    sizes = m.let("size", [sp.sqrt(h**2 + _C.turning**2) for h in heights])
     near, far = m.let(
         "root", [sp.sqrt((h + r) / 2 + _HEIGHT_FLOOR) for h, r in zip(heights, sizes, strict=True)]
     )

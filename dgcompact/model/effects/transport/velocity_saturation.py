@@ -15,7 +15,6 @@ from dgcompact.model.structure import by_polarity
 from dgcompact.symbolic.expressions import Expr
 from dgcompact.symbolic.scope import Scope, effect, equations
 
-# They match the law integrated along the channel, and a device between two real resistors.
 _MEANINGS = {
     "share": "of the source's charge, held at the saturated end of a long channel",
     "crossover": "overdrive, over Ec L, past which that end holds nearly all of it",
