@@ -21,19 +21,21 @@ def case(number: int) -> Case:
     vg2 = vg if back is None else np.full_like(vg, back)
     states = solver.sweep(zip(vg, vg2, strict=True))
     exact = np.array([state.charge for state in states])
-    cgg = np.array([state.capacitance[0, 0] for state in states])
+    cgg = np.array([state.cgg if back is None else state.capacitance[0, 0] for state in states])
     swing = exact[0] / states[0].charge_slopes[: 2 if back is None else 1].sum()
 
     def errors(on_drain: Array, on_gate: Array) -> Errors:
         miss = np.log(-2 * on_drain[0] / AREA / exact)
-        slope = (on_gate[1] - on_gate[0]) / (STEP * AREA)
+        driven = -2 * on_drain if back is None else on_gate
+        slope = (driven[1] - driven[0]) / (STEP * AREA)
         return {
             Quantity(f"{gates}: threshold", "mV", 5): 1e3 * swing * miss[:1],
             Quantity(f"{gates}: Q, 0.8 V above it", "%", 2): 100 * np.expm1(miss[-1:]),
             Quantity(f"{gates}: Cgg", "% of peak", 5): 100 * (slope - cgg) / cgg.max(),
         }
 
-    biases = {"v_g": np.array([vg, vg + STEP]), "v_g2": vg2}
+    nudged = np.array([vg, vg + STEP])
+    biases = {"v_g": nudged, "v_g2": nudged if back is None else vg2}
     return Case(device, ROOM_TEMPERATURE, biases, ("charge_d", "charge_g"), errors)
 
 

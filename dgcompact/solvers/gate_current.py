@@ -3,16 +3,18 @@
 from collections.abc import Iterable
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import BarycentricInterpolator
 
 from dgcompact.arrays import Array
 from dgcompact.errors import DgcompactError
-from dgcompact.physics.constants import EPSR_SIO2, HBAR, M0
+from dgcompact.physics.bands import bulk_density_of_states
+from dgcompact.physics.constants import EPSR_SIO2, HBAR, M0, Q
 from dgcompact.physics.film import Film
 from dgcompact.physics.gate_stack import EOT_TOLERANCE, GateStack
 from dgcompact.solvers.mesh import ORDER
 from dgcompact.solvers.poisson_schrodinger import FilmSolver, FilmState
-from dgcompact.solvers.transfer_matrix import admittance, transparency
+from dgcompact.solvers.transfer_matrix import admittance, transmission, transparency
 
 _EMPTY_LEVEL = 25.0  # kT above both Fermi levels and the lowest subband
 
@@ -62,3 +64,29 @@ def _leakage(film: Film, stack: GateStack, state: FilmState, voltage: float, gat
         leaving, returning = (np.logaddexp(0, (ef - levels) / film.phit) for ef in (0, gate_fermi))
         total += ladder.valley.subband_charge(film.temp) * float(rate @ (leaving - returning))
     return film.polarity * total
+
+
+def overlap_current_density(film: Film, stack: GateStack, vg: Array, nsd: float = 1e26) -> Array:
+    """A/m^2 into gate 1 where it overlaps an n-type drain at 0 V: the integral of Tsu and Esaki
+    (1973) over a Thomas-Fermi surface.
+    """
+    fermi = np.linspace(-1.5, 1, 1001)  # eV above the band edge at the surface
+    root = np.linspace(0, np.sqrt(1.5 / film.phit), 400)  # of the kinetic energy in kT
+    filled = np.exp(-np.logaddexp(0, root**2 - fermi[:, None] / film.phit))
+    states = bulk_density_of_states(1, film.temp) * 4 / np.sqrt(np.pi) * root**2
+    excess = np.trapezoid(states * filled, root) - nsd
+    work = cumulative_trapezoid(excess, fermi, initial=0)
+    charges = np.sign(excess) * np.sqrt(2 * Q * film.eps_si * (work - work.min()))
+    drives = fermi + charges * film.tox / film.eps_ox
+    energy, found = np.linspace(0, 2, 800), []
+    for v in vg:
+        level, charge = (np.interp(film.gate_drives(v, v)[0], drives, x) for x in (fermi, charges))
+        leaving, returning = (np.logaddexp(0, (f - energy) / film.phit) for f in (level, level - v))
+        barrier = stack.barrier(charge)
+        flow = sum(
+            valley.subband_charge(film.temp)
+            * transmission(barrier, energy, valley.confinement_mass)
+            for valley in film.valleys
+        )
+        found.append(np.trapezoid(flow * (leaving - returning), energy))
+    return np.array(found) * Q / (2 * np.pi * HBAR)

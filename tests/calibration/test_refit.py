@@ -17,7 +17,7 @@ from dgcompact.model.constants import COEFFICIENT_FOLDER, coefficients
 # A few cases that reach every constant, and the largest error there, in tolerances.
 SAMPLES = {
     "first_guesses": ((0, 1, 2, 4), 60),
-    "gate_supply": (range(2), 4),
+    "gate_supply": (range(3), 4),
     "partition": (range(2), 8),
     "penetration": (range(2), 3),
     "sheets": ((0, 1, 2), 3),

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy.integrate import cumulative_simpson, simpson
 
 from dgcompact import Device, evaluate
+from dgcompact.calibration.partition import integrated
 from tests.bench import capacitances
 
 D, G, G2 = range(3)  # rows and columns of the matrices here; the source holds the balance
@@ -30,26 +30,11 @@ def card(tsi, tox, tox2, phig2, **others):
     return Device("dgasym", **sizes, phig=4.41, phig2=phig2, scemod=0, **others)
 
 
-def integrated(device, vd, vg, vg2):
-    """The charges of d, g and g2, summed over slices that each see no Vds."""
-    along = np.linspace(0, 1, 81)
-    fermi = vd[..., None] * along
-    drain, gate, _, gate2 = evaluate(
-        device, vg[..., None] - fermi, 0, 0, vg2[..., None] - fermi
-    ).charges
-    charge = 2 * drain
-    travelled = cumulative_simpson(charge, x=along, initial=0)
-    position = travelled / travelled[..., -1:]
-    return (
-        simpson(np.array([charge * position, gate, gate2]) * charge, x=along) / travelled[..., -1]
-    )
-
-
 def errors(device, vd, vg2, vg=VG):
     """The worst error of each charge, in V, and of each capacitance, over the peak of Cgg."""
     bias = np.array(np.broadcast_arrays(vd, vg, vg if vg2 is None else vg2))
     nudged = bias[:, None] + STEP * np.eye(3, 4, 1)[..., None]
-    exact = integrated(device, *nudged)
+    exact = integrated(device, 300, *nudged)
     slopes = (exact[:, 1:] - exact[:, :1]) / STEP
     model = evaluate(device, bias[G], bias[D], 0, bias[G2])
     peak = evaluate(device, bias[G], 0, 0, bias[G2]).cgg.max()
@@ -89,6 +74,6 @@ def test_the_compiled_module_follows_the_integrals_across_the_knee():
     device = card(20, 1, 10, 4.41)
     vg = np.linspace(0.2, 1.0, 9)
     vd, vg2 = np.full_like(vg, 1.0), np.full_like(vg, 3.0)
-    low, high = (integrated(device, vd, vg + step, vg2)[G] for step in (-STEP, STEP))
+    low, high = (integrated(device, 300, vd, vg + step, vg2)[G] for step in (-STEP, STEP))
     exact = (high - low) / (2 * STEP)
     assert np.abs(capacitances(device, vg, vd, 0.0, vg2)[1, 1] - exact).max() < 0.03 * exact.max()

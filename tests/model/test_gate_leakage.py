@@ -4,15 +4,13 @@ import numpy as np
 import pytest
 import sympy as sp
 from scipy.integrate import cumulative_trapezoid
-from scipy.optimize import brentq
 
 from dgcompact import Device, DgcompactError, evaluate
 from dgcompact.model.modules import MODULES, program
-from dgcompact.physics.constants import HBAR, KB, Q
+from dgcompact.physics.constants import KB, Q
 from dgcompact.physics.gate_stack import HFO2, SIO2, Dielectric, GateStack
-from dgcompact.solvers.gate_current import gate_current_density
+from dgcompact.solvers.gate_current import gate_current_density, overlap_current_density
 from dgcompact.solvers.poisson_schrodinger import FilmSolver
-from dgcompact.solvers.transfer_matrix import transmission
 from dgcompact.spice.modules import compiled, instance_line, model_line
 from dgcompact.spice.ngspice import simulate
 
@@ -173,34 +171,6 @@ def test_the_split_is_that_of_the_reference_integrated_along_the_channel(vg, vd)
     assert parts[1] / parts.sum() == pytest.approx(expected[1] / expected.sum(), abs=0.02)
 
 
-def overlap_reference(film, stack, vg, nsd=1e26):
-    """Tsu and Esaki's integral over a Thomas-Fermi surface of the doped drain."""
-    kinetic = np.linspace(0, 1.5, 3000) ** 2
-    states = 2.738e25 * 2 / np.sqrt(np.pi) * np.sqrt(kinetic) / film.phit**1.5
-
-    def density(fermi):
-        filled = np.exp(-np.logaddexp(0, (kinetic - fermi) / film.phit))
-        return np.trapezoid(states * filled, kinetic)
-
-    bulk = brentq(lambda fermi: density(fermi) - nsd, -0.5, 0.5)
-
-    def charge(fermi):
-        path = np.linspace(bulk, fermi, 60)
-        energy = np.trapezoid([density(f) - nsd for f in path], path)
-        return np.sign(fermi - bulk) * np.sqrt(2 * Q * film.eps_si * abs(energy))
-
-    drive, _ = film.gate_drives(vg, vg)
-    fermi = brentq(lambda f: f + charge(f) * film.tox / film.eps_ox - drive, -1.5, 1, xtol=1e-4)
-    energy = np.linspace(0, 2, 800)
-    supply = np.subtract(*(np.logaddexp(0, (f - energy) / film.phit) for f in (fermi, fermi - vg)))
-    barrier = stack.barrier(charge(fermi))
-    return sum(
-        v.subband_charge(film.temp)
-        * np.trapezoid(transmission(barrier, energy, v.confinement_mass) * supply, energy)
-        for v in film.valleys
-    ) * (Q / (2 * np.pi * HBAR))
-
-
 @pytest.mark.parametrize("name", ["1 nm", "hafnia"])
 def test_overlap_leakage_is_within_a_factor_2_of_tsu_and_esakis_integral(name):
     card, stack = STACKS[name]
@@ -209,7 +179,7 @@ def test_overlap_leakage_is_within_a_factor_2_of_tsu_and_esakis_integral(name):
         run(d, "dc vg -1.25 1.26 0.5") for d in (device, device.replace(lov=3e-9))
     )
     density = (without["i(vg)"] - overlapped["i(vg)"]) / (4 * 3e-9 * 1e-6)
-    assert_within(density / [overlap_reference(device.film(), stack, v) for v in without["g"]], 2)
+    assert_within(density / overlap_current_density(device.film(), stack, without["g"]), 2)
 
 
 def test_the_overlap_length_follows_cov_unless_it_is_given():

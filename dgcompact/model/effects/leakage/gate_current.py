@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from dgcompact.model.constants import Q
+from dgcompact.model.constants import Q, tuned
 from dgcompact.model.effects.leakage.gate_supply import (
     Ladders,
     escape,
@@ -22,7 +22,9 @@ from dgcompact.symbolic.scope import Scope, effect, equations
 from dgcompact.symbolic.smoothing import positive_part
 
 _NEAR = constant("gauss_near", (1 - 1 / math.sqrt(3)) / 2, "a 2-point Gauss node, from its end")
-_SECANT = constant("secant", 1.35, "Thomas-Fermi screening over a volt, against that at flat band")
+_C = tuned(
+    "gate_supply", "supply", secant="a contact's screening under bias, over that at flat band"
+)
 
 
 class Point(NamedTuple):
@@ -106,7 +108,7 @@ def contact_material(m: Scope, film: Film) -> Contact:
     depletion = m.let("contact_depletion", 2 * Q * film.eps_si * m.card.nsd)
     stiffness = film.phit * sp.sqrt(1 + (2 * sea / 3) ** 2)
     fermi = film.phit * (sea + sp.log(ratio / (1 + ratio)))
-    return Contact(fermi, depletion, _SECANT * sp.sqrt(depletion / (2 * stiffness)))
+    return Contact(fermi, depletion, _C.secant * sp.sqrt(depletion / (2 * stiffness)))
 
 
 @equations
