@@ -13,8 +13,8 @@ _ATTRACTING, _REPELLING = np.linspace(0.3, 1.5, 7), np.array([-1.2, -0.9, -0.6])
 
 
 def _overlap(device: Device, temp: float, stack: GateStack) -> Case:
-    """The overlap is so long that the channel under the gate does not count."""
-    device, vg = device.replace(l=10e-9, lov=10e-6), np.linspace(-1.25, 1.25, 6)
+    """So long an overlap that the channel does not count, and a film as thick as the bulk."""
+    device, vg = device.replace(tsi=20e-9, l=10e-9, lov=10e-6), np.linspace(-1.25, 1.25, 6)
     density = overlap_current_density(device.film(temp), stack, vg, device["nsd"])
     exact, error = 2 * SIDE * device["lov"] * density, Quantity("overlap", "decades", 0.1)
     return Case(device, temp, {"v_g": vg}, ("i_gs",), lambda i: {error: np.log10(i / exact)})

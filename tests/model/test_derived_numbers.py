@@ -35,7 +35,7 @@ def test_rigidity_is_exact_in_a_classical_film_and_in_one_subband(level, most):
 )
 def test_the_force_on_a_wall_is_that_of_the_whole_ladder(tsi, within):
     valley = Valley._make([1] * len(Valley._fields))
-    film = Film(300, 0.026, 1, 1.12, eps_si=1e-10, t_film=tsi, valleys=(valley,))
+    film = Film._make([1] * len(Film._fields))._replace(phit=0.026, t_film=tsi, valleys=(valley,))
     flat = ladders(Direct(), film)
     levels = float(with_numbers(flat.well[0])) * np.arange(1, 3000) ** 2
     exact = np.average(2 * levels / tsi, weights=np.exp((levels[0] - levels) / film.phit))
