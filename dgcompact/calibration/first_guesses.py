@@ -14,7 +14,7 @@ from dgcompact.evaluation import evaluate
 # Each core's module, its qmmod, and the variables of its guess.
 _CORES = (
     ("dgsym", 3, ("z_s", "q_unit")),
-    ("dgasym", 3, ("q_guess", "q_unit", "y_guess", "y_better")),
+    ("dgasym", 3, ("q_guess_s", "q_unit", "y_guess_s", "y_better_s")),
     ("dgasym", 0, ("q_guess", "q2_guess", "s_guess")),
 )
 _VG = np.linspace(-0.2, 2.5, 28)
