@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import accuracy, cells, circuits
+from benchmarks import accuracy, builds, cells, circuits
 from benchmarks.contenders import PAIRS
 from benchmarks.kit import ASAP7, Kit, load_kit
 from benchmarks.multiplier import multiply
@@ -87,6 +87,7 @@ def _models(repeats: int) -> None:
     _table("Compile time", ["model", "seconds"], compiled)
     head = ["ours / peer", "circuit", "load, ns", "ratio", "transient, s", "ratio", "iterations"]
     _table("Speed", [*head, "stage delay, ps", "memory, MB"], _speed_rows(repeats))
+    _table("Builds and cards: the peer's time over ours", builds.HEAD, builds.rows(repeats))
     _table("NumPy", ["points of dgsym current", "seconds", "in log1p(exp(x))"], [_numpy_row()])
     head = ["tsi, nm", "Id, whole sweep", "Id at Vg = 1.3 V", "Cgg, of its peak"]
     _table(
