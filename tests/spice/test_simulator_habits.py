@@ -94,4 +94,12 @@ def test_current_biased_circuits_converge_at_the_first_try(module, extra):
 @MODULES
 @pytest.mark.parametrize("swapped", [False, True])
 def test_a_logic_block_needs_no_gmin_stepping(module, swapped):
-    assert not effort(multiplier(module, 4, 0xB7, swapped), compiled(module)).stepped
+    for analysis in ("op", "tran 1p 3p"):
+        assert not effort(multiplier(module, 4, 0xB7, swapped), compiled(module), analysis).stepped
+
+
+@pytest.mark.parametrize("start", ["", "uic"])
+def test_the_starting_bias_leaves_no_charge_behind(start):
+    netlist = f"t\n.model n dgsym {FIN} cov=0.2n\nn1 0 g 0 0 n l=1u\nr1 g 0 1e12\n.ic v(g)=1.5"
+    result = simulate(netlist, [f"tran 1p 20p {start}"], [compiled("dgsym")])
+    assert result["v(g)"] == pytest.approx(1.5, rel=1e-3)

@@ -110,16 +110,18 @@ def _function(
     inputs = [*(names[x] for x in routine.inputs), *(x.name for x in routine.parameters)]
     ports = ("input", inputs), ("output", [names[x] for x in outputs])
     show = Printer(model, routines, names, routine.biased, routine.function.is_table)
+    steps = [
+        *packed((f"{names[x]} = 0;" for x in unset), 2),
+        *show.lines(body, 2),
+        *([] if is_direct else [f"        {name} = {names[returned]};"]),
+    ]
+    is_one = is_direct and not unset and len(body) == 1 and not body[0].guards
     return [
         *comment(routine.function.summary, 1),
         f"    analog function real {name};",
         *wrap(" ".join(f"{kind} {', '.join(listed)};" for kind, listed in ports if listed), 2),
         *_declared("real", (*inputs, *(n for n in names.values() if n != name)), 2),
-        "    begin",
-        *packed((f"{names[x]} = 0;" for x in unset), 2),
-        *show.lines(body, 2),
-        *([] if is_direct else [f"        {name} = {names[returned]};"]),
-        "    end endfunction",
+        *([*steps, "    endfunction"] if is_one else ["    begin", *steps, "    end endfunction"]),
     ]
 
 

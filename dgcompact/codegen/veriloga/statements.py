@@ -132,8 +132,11 @@ class Printer(InfixPrinter):
             if is_else and lines[-1].strip() == "end":
                 head = [f"{lines.pop()} else"]
             joined = f"{head[-1]} {inner[0].lstrip()}"
+            block = f"{head[-1]} begin {inner[0].lstrip()} end"
             if is_single and len(inner) == 1 and len(joined) <= WIDTH:
                 lines += [*head[:-1], joined]
+            elif len(inner) == 1 and len(block) <= WIDTH and "//" not in block:
+                lines += [*head[:-1], block]
             elif is_single:
                 lines += head + inner
             else:
