@@ -24,8 +24,8 @@ _MODERATE = 0.9  # of `Batch.on`: the electrostatics are fitted up to here
 _LOW_DRAIN = 2.0  # times the smallest drain bias of a transfer curve, or
 _LINEAR_VOLTS = 0.11  # this, whichever is larger
 _CLEARLY_BETTER = 0.8  # an alternative to the plain model must cut the cost to this share
-_SLIGHTLY_BETTER, _NO_WORSE = 0.87, 1.1
-_OVER_CHANCE = 3  # times the share of the cost that as many useless parameters would remove
+_SLIGHTLY_BETTER, _NO_WORSE = 0.92, 1.1
+_OVER_CHANCE = 2  # times the share of the cost that as many useless parameters would remove
 _EXACT = 0.01  # a cost of 0.1% rms, which no alternative is tried against
 _NOT_TUNNELLING = 0.8  # decades: a gate current that is missed by this much has another cause
 _NO_CURRENT = 1e-30
@@ -163,6 +163,7 @@ class _Run:
                 # Noise and hysteresis stay in the cost, so many points need a smaller gain.
                 chance = len(extras) / len(np.concatenate(objective(self.card)))
                 share = np.clip(1 - _OVER_CHANCE * chance, _CLEARLY_BETTER, _SLIGHTLY_BETTER)
+                share = share if stage == "refinements" else _CLEARLY_BETTER
                 cost = self._alternative(starts, self._free(stage), objective, cost, share)
             if self.card is not before:
                 self._kept.append(stage)
