@@ -1,4 +1,4 @@
-"""The passage from diffusion to ballistic injection (Natori 1994; Lundstrom 1997).
+"""The passage from diffusion to ballistic injection (Natori 1994).
 
 The ballistic current is W times the integral of Q dV over a `slowness` Z in V s/m, and its
 resistance adds to the channel's. In a thin gas Z = 2 kT/(q vT) at any Vds, with vT the subbands'
