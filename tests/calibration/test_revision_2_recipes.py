@@ -21,5 +21,5 @@ def test_a_fit_finds_the_stored_constant_again_on_unseen_devices(recipe, prefix,
         transistor_fit.largest(curves, recipe.errors, prefix, each).max()
         for each in (astray, found)
     )
-    assert after < 1 < before
+    assert after < min(1, 0.6 * before)
     assert found[name] == pytest.approx(stored[name], rel=0.2)

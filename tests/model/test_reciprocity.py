@@ -78,7 +78,7 @@ def test_a_buried_gate_sees_its_own_oxide_and_not_the_front_gates():
 def test_cov2_and_cfr2_follow_gate_1_until_they_are_given():
     thin, thick = (Device("dgasym", tox2=t, **FD_SOI, **EDGES) for t in (0.9e-9, 11e-9))
     assert (thin["cov2"], thin["cfr2"]) == (0.08e-9, 0.1e-9)
-    assert (thick["cov2"], thick["cfr2"]) == pytest.approx((0.008e-9, 0.01e-9), abs=0)
+    assert (thick["cov2"], thick["cfr2"]) == pytest.approx((0.008e-9, 0.01e-9), rel=1e-9, abs=0)
     given, none = (
         capacitances(thick.replace(cov2=c, cfr2=c), 0.0, 0.0, 0.0, 0.0) for c in (0.05e-9, 0)
     )

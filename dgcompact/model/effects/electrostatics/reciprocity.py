@@ -21,7 +21,7 @@ _FADE = constant("reciprocal_vds", 0.2, "V; far from Vds = 0 the charges have no
 # These four bound the couplings of the wrong sign; test_reciprocity.py holds them to that.
 _KNEE_DRIVE = constant("guard_drive", 0.012, "V of overdrive that the step's knee may weigh")
 _KNEE = constant("guard_knee", 0.04, "V; the sharpest knee that is made up for")
-_OVERSCREENING = constant("overscreening", 0.012, "of the oxides in series, by a full film")
+_OVERSCREENING = constant("overscreening", 0.015, "of the oxides in series, by a full film")
 _SHORT = constant("guard_length", 30, "kL up to which that is made up for")
 
 

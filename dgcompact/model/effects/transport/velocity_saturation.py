@@ -85,20 +85,24 @@ def velocity_saturation(
         rounding = m.let("thermal_speed", SIGN_WIDTH * film.phit * inverse)
         m.update(slowdown, divisor(m, transport, softness, speed, pinch, rounding))
         with m.when((p.revision > 1) & (p.ksativ <= 0)):  # a knee holds that charge itself
-            m.update(means, saturated_charges(m, channel, direction, fuller, speed / slowdown))
+            m.update(
+                means, saturated_charges(m, channel, direction, fuller, speed / slowdown, softness)
+            )
     return transport._replace(slowdown=slowdown), channel.with_means(means)
 
 
 @equations
 def saturated_charges(
-    m: Scope, channel: Channel, direction: Expr, fuller: Expr, velocity: Expr
+    m: Scope, channel: Channel, direction: Expr, fuller: Expr, velocity: Expr, softness: Expr
 ) -> list[Expr]:
     """No point holds less than I/(W vsat), so the channel fills evenly as the `velocity` at its
-    fuller end nears 1, in units of vsat.
+    fuller end nears 1, in units of vsat. The softer law of holes gets there sooner.
     """
     square = m.let("velocity_squared", velocity**2)
-    emptied = m.let("emptied", 2 * square * (channel.q.drop / fuller) ** 2)
-    even = m.let("evenness", emptied / (1 - square + emptied), "2 v^2/(1 + v^2) at pinch-off")
+    emptied = m.let("emptied", 2 * (1 + softness) * square * (channel.q.drop / fuller) ** 2)
+    even = m.let(
+        "evenness", emptied / (1 - square + emptied), "2 v^2/(1 + v^2) at pinch-off, for n = 2"
+    )
     full = m.let("q_full", channel.q.mean + direction * channel.q.drop / 2)
     limits = [full, full / 2]
     if channel.qg_mean is not None:
