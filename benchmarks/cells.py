@@ -46,7 +46,7 @@ def _pins(cell: Line) -> tuple[list[str], list[str]]:
 
 
 def _vectors(inputs: list[str]) -> Array:
-    """[step, input]. A clock changes at every other step; a set and a reset are mostly off."""
+    """[step, input]. Each cycle of a clock has one other change; a set and a reset are mostly off."""
     random = np.random.default_rng(len(inputs))
     idle = [name in ("resetn", "setn") for name in inputs]
     states = [np.array([*idle], dtype=float)]
@@ -55,7 +55,7 @@ def _vectors(inputs: list[str]) -> Array:
         state = states[-1].copy()
         pressed = [k for k in others if idle[k] and not state[k]]
         if inputs:
-            clocked = "clk" in inputs and (step % 2 or step < 5 or not others)
+            clocked = "clk" in inputs and (step % 3 != 2 or step < 5 or not others)
             chosen = inputs.index("clk") if clocked else random.choice(pressed or others)
             state[chosen] = 1 - state[chosen]
         states.append(state)

@@ -12,7 +12,8 @@ from dgcompact.port.circuits import timed
 from dgcompact.port.design import View
 from dgcompact.port.peer import Peer, load_peer
 from dgcompact.port.ready import ReadyLibrary
-from dgcompact.port.run import Request, run
+from dgcompact.port.results import Request
+from dgcompact.port.run import run
 from dgcompact.spice.result import Result
 
 SUPPLY = 0.7  # V

@@ -14,7 +14,8 @@ from dgcompact.cli.common import print_table, progress
 from dgcompact.files import write_text
 from dgcompact.port.figures import FIGURES
 from dgcompact.port.peer import load_peer
-from dgcompact.port.run import Request, run
+from dgcompact.port.results import Request
+from dgcompact.port.run import run
 from dgcompact.resources import shipped
 
 SUPPLY = 0.7  # V, of both kits

@@ -11,7 +11,7 @@ from dgcompact.errors import DgcompactError
 from dgcompact.files import output_folder, write_bytes
 
 if TYPE_CHECKING:
-    from dgcompact.port.run import Port
+    from dgcompact.port.results import Port
 
 
 def port(
@@ -51,7 +51,8 @@ def port(
     """
     from dgcompact.port.peer import load_peer
     from dgcompact.port.ready import ReadyLibrary
-    from dgcompact.port.run import Request, run
+    from dgcompact.port.results import Request
+    from dgcompact.port.run import run
 
     if model is None and cards is None:
         raise DgcompactError(

@@ -2,114 +2,31 @@
 
 import difflib
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from dgcompact.errors import DgcompactError
-from dgcompact.netlist.cards import format_card
 from dgcompact.netlist.statements import Statement
 from dgcompact.netlist.usage import live_lines
-from dgcompact.port import circuits, priors
 from dgcompact.port.batch import port_cards
-from dgcompact.port.card import PortedCard, Task, our_transistor
+from dgcompact.port.card import PortedCard, Task
 from dgcompact.port.copies import Copies
-from dgcompact.port.design import Design, DeviceLine, Use, View, read_design
+from dgcompact.port.design import Design, DeviceLine, View, read_design
 from dgcompact.port.figures import FIGURES, missed
-from dgcompact.port.peer import Peer
-from dgcompact.port.ready import SOURCE_COMMENT, ReadyLibrary
+from dgcompact.port.ready import SOURCE_COMMENT
+from dgcompact.port.remarks import card_remarks, edit_remarks
+from dgcompact.port.results import Port, Request, Result
 from dgcompact.port.rewrite import Edits, Target, rewrite_view
-from dgcompact.port.source import CMG, IMG, JUNCTION, Geometry, Settings, SourceCard
+from dgcompact.port.rings import compare_rings
+from dgcompact.port.source import CMG, IMG, JUNCTION, Settings, SourceCard
 from dgcompact.spice.modules import compiled, compiled_for
 
-_HOTTEST_NOMINAL = 200  # degC
-_AROUND = (1, 0.9, 1.15)  # the lengths of a card that no device uses, over its own
-_MOST_GEOMETRIES, _MOST_RINGS = 60, 4
+_AROUND = (1, 0.93, 1.1)  # the lengths of a card that no device uses, over its own
+_MOST_GEOMETRIES = 60
 
 Progress = Callable[
     [Iterable[tuple[int, PortedCard, bool]], str, int], Iterable[tuple[int, PortedCard, bool]]
 ]
-
-
-@dataclass(frozen=True)
-class Request:
-    """With `ready`, nothing is fitted, and a `peer` serves only to compare."""
-
-    file: Path
-    peer: Peer | None = None
-    vdd: float | None = None
-    ready: ReadyLibrary | None = None
-    lengths: Sequence[float] = ()
-    jobs: int | None = None
-
-
-@dataclass(eq=False)
-class Result:
-    """One card. `ported` is None where the source model did not run."""
-
-    use: Use
-    source: SourceCard
-    values: Settings = field(default_factory=dict)
-    comments: list[str] = field(default_factory=list)
-    ported: PortedCard | None = None
-    cached: bool = False
-
-    @property
-    def own_names(self) -> dict[Geometry, str]:
-        names: dict[tuple[float, ...], str] = {}
-        own = self.ported.own if self.ported else {}
-        for geometry, values in own.items():
-            name = f"{self.use.name}_l{geometry.l * 1e9:g}n".replace(".", "p")
-            suffix = f"_{len(names)}" * (name in names.values())
-            names.setdefault(tuple(values.values()), name + suffix)
-        return {geometry: names[tuple(values.values())] for geometry, values in own.items()}
-
-    @property
-    def text(self) -> str:
-        own = self.ported.own if self.ported else {}
-        cards = {self.use.name: (self.values, self.comments)}
-        for geometry, name in self.own_names.items():
-            cards.setdefault(name, (own[geometry], [f"{self.use.name} at l={geometry.l:g} alone."]))
-        module = self.source.family.module
-        return "".join(
-            format_card("name", module, *card).replace("\n.model name ", f"\n.model {name} ")
-            for name, card in cards.items()
-        )
-
-
-@dataclass(frozen=True)
-class Ring:
-    label: str
-    theirs: circuits.Behaviour
-    ours: circuits.Behaviour
-
-    @property
-    def period_error(self) -> float:
-        return self.ours.period / self.theirs.period - 1
-
-    @property
-    def gain_error(self) -> float:
-        return self.ours.gain / self.theirs.gain - 1
-
-    @property
-    def speed_up(self) -> float:
-        return self.theirs.seconds / max(self.ours.seconds, 1e-3)
-
-
-@dataclass(frozen=True)
-class Port:
-    """`files` are by their names in the output folder; `sources` must not be written."""
-
-    request: Request
-    design: Design
-    results: list[Result]
-    rings: list[Ring]
-    files: dict[Path, bytes]
-    sources: list[Path]
-    devices: int
-    left_out: list[str]
-    warnings: list[str]
-    modules: dict[str, Path]  # compiled
 
 
 def run(request: Request, progress: Progress = lambda items, label, total: items) -> Port:
@@ -133,7 +50,7 @@ def run(request: Request, progress: Progress = lambda items, label, total: items
             _accept(known[number], tasks[number], ported, cached, warnings)
         fitted = dict(zip(known, tasks, strict=True))
     modules = _compiled(design, every)
-    rings = list(_rings(fitted, modules, warnings))
+    rings = list(compare_rings(fitted, modules, warnings))
     preface, endings = _place_cards(results, edits)
     for view, found in results.items():
         targets: dict[DeviceLine, Target] = {}
@@ -145,7 +62,7 @@ def run(request: Request, progress: Progress = lambda items, label, total: items
     copies = Copies(design, request.peer.file if request.peer else None)
     files = copies.contents(edits, list(modules), preface, endings)
     devices = len({device.line.statement for result in every for device in result.use.devices})
-    left_out = [*_remarks(edits), *_card_remarks(every, request.peer)]
+    left_out = [*edit_remarks(edits), *card_remarks(every, request.peer)]
     warnings = list(dict.fromkeys(warnings))
     return Port(
         request, design, every, rings, files, [*copies.names], devices, left_out, warnings, modules
@@ -248,35 +165,6 @@ def _compiled(design: Design, results: list[Result]) -> dict[str, Path]:
     }
 
 
-def _rings(
-    tasks: dict[Result, Task], modules: dict[str, Path], warnings: list[str]
-) -> Iterator[Ring]:
-    """Each n card with the p card that is named most like it."""
-    count = 0
-    for n in (result for result in tasks if result.source.polarity > 0):
-        partners = {r.use.label: r for r in tasks if r.source.polarity < 0}
-        names = difflib.get_close_matches(n.use.label, partners, n=1, cutoff=0)
-        if not names or (count := count + 1) > _MOST_RINGS:
-            return
-        pair, task = (n, partners[names[0]]), tasks[n]
-        theirs, ours = [], []
-        for result in pair:
-            assert result.ported
-            source, geometry = result.source, tasks[result].geometries[0]
-            theirs.append(task.peer.transistor(source, source.instance(geometry)))
-            values = result.ported.own.get(geometry, result.values)
-            ours.append(our_transistor(source, values, geometry, modules[source.family.module]))
-        label = f"{n.use.label} and {names[0]}"
-        try:
-            delay = circuits.stage_delay((ours[0], ours[1]), task.vdd, task.celsius)
-            runs = (
-                circuits.behaviour((a, b), task.vdd, task.celsius, delay) for a, b in (theirs, ours)
-            )
-            yield Ring(label, *runs)
-        except DgcompactError as error:
-            warnings.append(f"The ring of {label} could not be compared: {error}")
-
-
 def _place_cards(results: dict[View, list[Result]], edits: Edits) -> tuple[str, dict[str, str]]:
     """Our cards take their sources' places. Returns those for the top, and for sections' ends."""
     preface: dict[str, str] = {}
@@ -299,31 +187,3 @@ def _place_cards(results: dict[View, list[Result]], edits: Edits) -> tuple[str, 
             for section, text in texts.items():
                 endings[section or ""] = endings.get(section or "", "") + text
     return "".join(preface.values()), endings
-
-
-def _remarks(edits: Edits) -> Iterator[str]:
-    for remark, statements in edits.left_out.items():
-        first = next(iter(statements))
-        more = f", and {len(statements) - 1} more" * (len(statements) > 1)
-        yield f"{remark} ({first.file.name}, line {first.line}{more})."
-
-
-def _card_remarks(results: list[Result], peer: Peer | None) -> Iterator[str]:
-    cards: dict[str, dict[str, None]] = {}
-    for result in results:
-        remarks = [
-            f"There is no counterpart of {x}" for x in priors.without_counterpart(result.source)
-        ]
-        if unknown := peer and peer.unknown(result.source):
-            remarks.append(
-                f"The model of --with does not know, and ran without, {', '.join(unknown)}"
-            )
-        if result.source["tnom"] > _HOTTEST_NOMINAL:
-            remarks.append("tnom looks like kelvin, but the source model ran with it as °C")
-        if result.source["igcmod"] and not result.values.get("igmod"):
-            remarks.append("Gate leakage is too small to matter, and is left off")
-        if result.source["gidlmod"] and not result.values.get("agidl"):
-            remarks.append("GIDL is too small to matter, and is left off")
-        for remark in remarks:
-            cards.setdefault(remark, {})[result.use.name] = None
-    yield from (f"{remark} ({', '.join(names)})." for remark, names in cards.items())

@@ -7,7 +7,7 @@ import numpy as np
 from dgcompact.port.card import Comparison
 from dgcompact.port.circuits import STAGES
 from dgcompact.port.figures import AMPLIFIER_GOAL, FIGURES, RING_GOAL
-from dgcompact.port.run import Port, Result
+from dgcompact.port.results import Port, Result
 from dgcompact.report.page import (
     Block,
     Bullets,

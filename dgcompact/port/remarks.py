@@ -1,0 +1,38 @@
+"""What a port leaves out, in words."""
+
+from collections.abc import Iterator
+
+from dgcompact.port import priors
+from dgcompact.port.peer import Peer
+from dgcompact.port.results import Result
+from dgcompact.port.rewrite import Edits
+
+_HOTTEST_NOMINAL = 200  # degC
+
+
+def edit_remarks(edits: Edits) -> Iterator[str]:
+    for remark, statements in edits.left_out.items():
+        first = next(iter(statements))
+        more = f", and {len(statements) - 1} more" * (len(statements) > 1)
+        yield f"{remark} ({first.file.name}, line {first.line}{more})."
+
+
+def card_remarks(results: list[Result], peer: Peer | None) -> Iterator[str]:
+    cards: dict[str, dict[str, None]] = {}
+    for result in results:
+        remarks = [
+            f"There is no counterpart of {x}" for x in priors.without_counterpart(result.source)
+        ]
+        if unknown := peer and peer.unknown(result.source):
+            remarks.append(
+                f"The model of --with does not know, and ran without, {', '.join(unknown)}"
+            )
+        if result.source["tnom"] > _HOTTEST_NOMINAL:
+            remarks.append("tnom looks like kelvin, but the source model ran with it as °C")
+        if result.source["igcmod"] and not result.values.get("igmod"):
+            remarks.append("Gate leakage is too small to matter, and is left off")
+        if result.source["gidlmod"] and not result.values.get("agidl"):
+            remarks.append("GIDL is too small to matter, and is left off")
+        for remark in remarks:
+            cards.setdefault(remark, {})[result.use.name] = None
+    yield from (f"{remark} ({', '.join(names)})." for remark, names in cards.items())
