@@ -17,7 +17,7 @@ from dgcompact.spice.testbenches import terminal_curves
 _PITCH = 42e-9  # m
 # 8 nm wide and 42 nm tall; half of the top counts to each side's gate.
 _FIN = {"tsi": 8e-9, "w": 46e-9, "l": 20e-9, "tox": 0.8e-9, "nfin": 1e-6 / _PITCH}
-_CARDS = {
+_CARDS: dict[str, dict[str, float]] = {
     "revision=1": {"revision": 1},
     "revision=2 balmod=0": {"revision": 2, "balmod": 0},
     "revision=2": {"revision": 2},
@@ -60,10 +60,10 @@ def main() -> None:
     head += ["swing, mV/dec", "DIBL, mV/V"]
     rows = [head, ["---"] * len(head), ["measured", "", "", "", *figures(vg, vd, measured)]]
     for name, card in _CARDS.items():
-        device = fitted({**card}, vg, vd, measured)
+        device = fitted(card, vg, vd, measured)
         current, _ = terminal_curves(device, vg, vd)
-        error = np.sqrt(np.mean((current / measured - 1)[vg > _ON] ** 2))
-        values = f"{device['phig']:.2f}", f"{1e6 * device['rdsw']:.0f}", f"{error:.0%}"
+        rms = np.sqrt(np.mean((current / measured - 1)[vg > _ON] ** 2))
+        values = f"{device['phig']:.2f}", f"{1e6 * device['rdsw']:.0f}", f"{rms:.0%}"
         rows.append([f"`{name}`", *values, *figures(vg, vd, current)])
     print(*(f"| {' | '.join(row)} |" for row in rows), sep="\n")
 
