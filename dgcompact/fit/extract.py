@@ -152,7 +152,7 @@ def _model_notes(problem: Problem, values: Mapping[str, float]) -> list[str]:
     if "qmmod" in values and "qmmod" not in problem.fixed:
         notes.append("The classical core (qmmod=0) fits this data clearly better, and was chosen.")
     if values.get("balmod") == 0 and "balmod" not in problem.fixed:
-        notes.append("The data is fitted better without the ballistic limit: balmod=0 was chosen.")
+        notes.append("The ballistic limit does not improve the fit: balmod=0 was chosen.")
     if all(curve.quantity != "id" for curve in problem.curves):
         notes.append("There is no drain current, so the card's transport was not fitted.")
     elif (

@@ -150,7 +150,7 @@ class _Run:
         self.leave_out_strays()  # they would outweigh what tells the alternatives apart
         objective = self._objective(self._charges, self._channel)
         cost = self._fit(self._free(), objective, _JOINT_STEPS)
-        cost = self._switches(objective, cost, _NO_WORSE)
+        cost = self._switches(objective, cost)
         for stage in OPTIONAL:
             before, extras = self.card, self._of(stage)
             if extras:
@@ -168,17 +168,21 @@ class _Run:
             if self.card is not before:
                 self._kept.append(stage)
         if self._kept:
-            self._switches(objective, cost, _CLEARLY_BETTER)
+            self._switches(objective, cost)
+        elif not self.card.get("balmod", 1):  # an ideal film gets the default physics in a tie
+            self._other_balmod(objective, cost, _NO_WORSE)
 
     def _free(self, *more: str, ballistic: bool | None = None) -> list[Prior]:
         """The priors of the main stages, of those that were kept, and of some more."""
         bounded = self.card.get("balmod", 1) if ballistic is None else ballistic
         return self._of(*_MAIN, *self._kept, *more, "ballistic limit" if bounded else "")
 
-    def _switches(self, objective: Objective, cost: float, share: float) -> float:
-        """Try the classical core; and the other `balmod`, which must leave `share` of the cost."""
+    def _switches(self, objective: Objective, cost: float) -> float:
         if "qmmod" not in self.card:
             cost = self._alternative([{"qmmod": 0.0}], self._free(), objective, cost)
+        return self._other_balmod(objective, cost, _CLEARLY_BETTER)
+
+    def _other_balmod(self, objective: Objective, cost: float, share: float) -> float:
         if self._chooses_balmod:
             on = not self.card["balmod"]
             change = {"balmod": float(on), "kvinj": 1.0}
