@@ -15,6 +15,8 @@ from dgcompact.files import output_folder, write_text
 if TYPE_CHECKING:
     from dgcompact.calibration.refit import Score
 
+_CORE_TABLES = ("symmetric", "asymmetric", "doping")
+
 
 def _one_row_a_line(content: dict[str, Any]) -> str:
     text = json.dumps(content, indent=1)
@@ -71,8 +73,8 @@ def calibrate(
 ) -> None:
     """Fit the model's coefficients to the solvers again, and compare them with the stored ones.
 
-    Users never need to, and it takes many minutes. The stored files stay as they are, because
-    cards that were fitted with them must keep their results.
+    Users never need to, and it takes many minutes. Without -o the cores' three tables are
+    regenerated in place, and the other files stay as they are, so that cards keep their results.
     """
     from dgcompact.calibration.refit import Refit
     from dgcompact.model.constants import COEFFICIENT_FOLDER, coefficients
@@ -92,8 +94,8 @@ def calibrate(
         _print_changes(coefficients(name), json.loads(texts[name]))
         if scores:
             _print_scores(scores)
-    if folder is None:
-        print("Nothing was written: -o DIR keeps the refit.")
-        return
-    for name, text in texts.items():
-        print(f"Wrote {write_text(folder / f'{name}.json', text)}")
+    kept = {name: text for name, text in texts.items() if folder or name in _CORE_TABLES}
+    for name, text in kept.items():
+        print(f"Wrote {write_text((folder or COEFFICIENT_FOLDER) / f'{name}.json', text)}")
+    if others := [name for name in texts if name not in kept]:
+        print(f"Nothing was written for {', '.join(others)}: -o DIR keeps the refit.")

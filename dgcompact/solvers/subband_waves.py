@@ -153,7 +153,7 @@ def _line_filling(eta: Array) -> Array:
 
 @cache
 def _log_filling() -> CubicSpline:
-    eta = np.sinh(np.linspace(*np.arcsinh(_TABLE_RANGE), 300))
+    eta = np.sinh(np.linspace(np.arcsinh(_TABLE_RANGE[0]), np.arcsinh(_TABLE_RANGE[1]), 300))
     root, step = np.linspace(0, 20, 2001, retstep=True)
     integral = np.trapezoid(expit(eta[:, None] - root**2), dx=step, axis=1)
     return CubicSpline(eta, np.log(2 / math.sqrt(math.pi) * integral))

@@ -383,7 +383,7 @@ def lower_the_barrier(m: Scope, film: Film, bias: Bias, transport: Transport) ->
         mean, relief = junction_steps(m, film, c, bias, deficit, last, transport.inverse_v_critical)
         height, carriers = at_the_carriers(m, film, mode, c, tilt, mean, relief)
         common = m.let("by_mode", c.coupling * height + c.extra_roll_off)
-        if film.tied:
+        if tilt is None:
             m.update(lowering, [common])
             return Barrier(lowering, mode, c, height, last)
         middle = m.let("middle_deficit", deficit + bias.vds / 2)
