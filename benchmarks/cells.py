@@ -46,7 +46,7 @@ def _pins(cell: Line) -> tuple[list[str], list[str]]:
 
 
 def _vectors(inputs: list[str]) -> Array:
-    """[step, input]. Each cycle of a clock has one other change; a set and a reset are mostly off."""
+    """[step, input]. A clock cycle has one other change; a set and a reset are mostly off."""
     random = np.random.default_rng(len(inputs))
     idle = [name in ("resetn", "setn") for name in inputs]
     states = [np.array([*idle], dtype=float)]
