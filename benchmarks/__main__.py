@@ -74,12 +74,12 @@ def _cells(kit: Kit) -> None:
         raise DgcompactError(f"These cells do not switch as on the peer: {', '.join(wrong)}.")
 
 
-def _multiplier(kit: Kit) -> None:
-    ours, peer = (multiply(each) for each in progress((kit.ours, kit.peer), "Multiplying"))
+def _multiplier(kit: Kit, bits: int) -> None:
+    ours, peer = (multiply(each, bits) for each in progress((kit.ours, kit.peer), "Multiplying"))
     row = [ours.transistors, f"{ours.settled * 1e12:.1f} / {peer.settled * 1e12:.1f}"]
     row += [f"{ours.seconds:.1f} / {peer.seconds:.1f}", f"**{peer.seconds / ours.seconds:.1f}**"]
     head = ["transistors", "settles in, ps", "CPU, s", "ratio"]
-    _table(f"A 16 × 16 multiplier in {kit.label}, dgsym / BSIM-CMG", head, [row])
+    _table(f"The {bits} × {bits} multiplier in {kit.label}, dgsym / BSIM-CMG", head, [row])
 
 
 def _models(repeats: int) -> None:
@@ -102,6 +102,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="of each timed run")
     parser.add_argument("--only", choices=("models", "cells", "multiplier"), help="one part")
     parser.add_argument("--asap7", type=Path, default=ASAP7, help="has 7nm_TT.pm and the *_R.cdl")
+    parser.add_argument("--bits", type=int, choices=(4, 8, 16), default=16, help="of an operand")
     options = parser.parse_args()
     if options.only in (None, "models"):
         _models(max(1, options.repeats))
@@ -111,7 +112,7 @@ def main() -> None:
         if options.only != "multiplier":
             _cells(kit)
         if options.only != "cells":
-            _multiplier(kit)
+            _multiplier(kit, options.bits)
 
 
 if __name__ == "__main__":
