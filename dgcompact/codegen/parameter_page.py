@@ -1,7 +1,8 @@
 """The manual's page of parameters and outputs, from their declarations."""
 
 import re
-from itertools import groupby
+
+import sympy as sp
 
 from dgcompact.codegen.infix import InfixPrinter
 from dgcompact.model.modules import program
@@ -26,7 +27,8 @@ def _row(parameter: Parameter, mark: str) -> str:
 
 
 def _formula(default: object) -> str:
-    return re.sub(r"\.0\b", "", InfixPrinter()(default)).removeprefix("(").removesuffix(")")
+    text = re.sub(r"\.0\b", "", InfixPrinter()(default))
+    return text[1:-1] if isinstance(default, sp.Piecewise) else text
 
 
 def _cells(*cells: str) -> str:
@@ -36,7 +38,8 @@ def _cells(*cells: str) -> str:
 def parameter_page() -> str:
     tied, independent = program("dgsym"), program("dgasym")
     lines = [_INTRODUCTION]
-    for title, group in groupby(independent.parameters.values(), key=lambda p: p.group):
+    for title in dict.fromkeys(p.group for p in independent.parameters.values()):
+        group = [p for p in independent.parameters.values() if p.group == title]
         lines += [f"## {title}\n", "| name | default | unit | range | meaning |", "|---" * 5 + "|"]
         lines += [_row(p, "" if p.name in tied.parameters else "²") for p in group]
         lines.append("")
