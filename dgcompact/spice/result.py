@@ -83,6 +83,6 @@ def vector_key(name: str) -> str:
     name = name.strip().lower()
     if match := re.fullmatch(r"([vi])\((.+)\)", name):
         inner = match[2]
-        is_branch = match[1] == "i" and not inner.startswith("@") and inner != "i-sweep"
+        is_branch = match[1] == "i" and not re.fullmatch(r"@.*|i-sweep|cy_\d+_\d+", inner)
         return f"{inner.removesuffix('#branch')}#branch" if is_branch else inner
     return name

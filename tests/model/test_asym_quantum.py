@@ -149,7 +149,7 @@ def charge_by_bisection(films, vg, vg2):
     def misses(log_q, angle):
         q = np.exp(log_q)
         e = asymmetric.film_energy(fitted, q, np.sinh(angle))
-        v, q1 = log_q - log_flat + e.a + q * e.a_q, e.x + q * (1 + e.lean) / 2
+        v, q1 = log_q - log_flat + e.a + q * e.a_q, e.x + q * (1 + e.dipole) / 2
         return v + e.x + oxide1 * q1 - drive1, v - e.x + oxide2 * (q - q1) - drive2
 
     def common_miss(log_q):
@@ -212,8 +212,8 @@ def test_the_written_derivatives_are_those_of_the_energy():
         (e.a_q, by_q.a),
         (e.a_qq, by_q.a_q),
         (e.a_qx, by_x.a_q),
-        (e.lean, -by_x.a),
-        (e.lean_x, by_x.lean),
+        (e.dipole, -by_x.a),
+        (e.dipole_x, by_x.dipole),
     ]:
         assert_allclose(written, moved.imag / step.imag, rtol=1e-8)
 
@@ -225,8 +225,8 @@ def test_every_film_has_one_equilibrium_and_keeps_its_carriers_inside(band):
     q, y = np.meshgrid(np.geomspace(0.01, 1e5, 43), np.sinh(np.linspace(0, 9, 31)))
     e = asymmetric.film_energy(fitted, q, y)
     assert (1 / q + 2 * e.a_q + q * e.a_qq > 0).all()
-    assert (2 + q * e.lean_x > 0).all()
-    assert ((e.lean >= 0) & (e.lean < 1)).all()
+    assert (2 + q * e.dipole_x > 0).all()
+    assert ((e.dipole >= 0) & (e.dipole < 1)).all()
 
 
 def test_the_shipped_coefficients_fit_fresh_samples_of_the_calibration():

@@ -85,7 +85,7 @@ def test_currents_match_from_deep_subthreshold_to_full_drive(old, new, name):
 
 
 def test_every_parameter_has_its_name():
-    assert set(defaults("dgsym")) == {*parameters_of("dgsym", in_netlist=True), "type"}
+    assert {*defaults("dgsym"), "hfin"} == {*parameters_of("dgsym", in_netlist=True), "type"}
 
 
 def test_a_sweep_of_temperature_is_followed(old, new):

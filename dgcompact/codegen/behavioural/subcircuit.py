@@ -19,6 +19,7 @@ from dgcompact.codegen.templates import template
 from dgcompact.symbolic.expressions import MULTIPLIER
 from dgcompact.symbolic.parameter import Parameter
 from dgcompact.symbolic.program import Program
+from dgcompact.symbolic.pruning import with_values
 from dgcompact.symbolic.scope import Card
 from dgcompact.symbolic.statements import Assignment, Check, Mark
 
@@ -38,6 +39,8 @@ LEFT_OUT = {
     "cdbw": "capacitance from drain to substrate",
 }
 _MODES = (0, 2, 3)  # of qmmod; 1 solves the film twice, and converges poorly in this form
+# ngspice reads a call's `w={hfin}` in the subcircuit, where an hfin of ours would hide the user's.
+UNDECLARED = "hfin"
 _UNSET = -1e99  # the default of a parameter whose absence matters
 _CHARGE_SCALE = 0.03  # F/m^2, near a gate's own: it turns a charge into about a volt
 _WIDTH = 100
@@ -64,6 +67,7 @@ def defaults(module: str) -> dict[str, float]:
         declared[name] = _UNSET if derived else float(parameter.default)
         if parameter.alias:
             declared[parameter.alias] = _UNSET
+    del declared[UNDECLARED]
     return declared
 
 
@@ -95,7 +99,7 @@ def _refusals(model: Program, checks: list[Check]) -> Iterator[Check]:
     yield _refusal(card.revision > 1, "revision must be 1: only the compiled model has revision 2")
     message = f"qmmod must be one of {_MODES}: only the compiled model has the others"
     yield _refusal(sp.And(*(sp.Ne(card.qmmod, mode) for mode in _MODES)), message)
-    yield from map(_range_check, model.parameters.values())
+    yield from (_range_check(p) for p in model.parameters.values() if p.name != UNDECLARED)
     yield from (check for check in checks if check.fatal)
 
 
@@ -122,7 +126,8 @@ def subcircuit(module: str) -> str:
     off = {card[name]: sp.S.Zero for name in left_out(model)} | {card.revision: sp.S.One}
     # The subcircuit has no outputs, and puts noise that is referred to the gate on the gate.
     sources = [n._replace(power=n.at_gate) if n.at_gate else n for n in model.noises]
-    model = replace(model, noises=sources, outputs={}, exposed=())
+    equations = with_values(model.body, {card[UNDECLARED]: sp.S.Zero})
+    model = replace(model, body=equations, noises=sources, outputs={}, exposed=())
     body = model.flat([off | {card.qmmod: sp.Integer(mode)} for mode in _MODES])
     values = Values(model, (s for s in body if isinstance(s, Assignment)))
     _leave_the_solves_to_ngspice(values)
@@ -147,7 +152,7 @@ def subcircuit(module: str) -> str:
     currents = {nodes: i for nodes, i in currents.items() if not values.is_zero(i)}
     noises = {noise: size for noise, size in noises.items() if not values.is_zero(size)}
 
-    derived = [p for p in model.parameters.values() if defaults(module)[p.name] == _UNSET]
+    derived = [p for p in model.parameters.values() if defaults(module).get(p.name) == _UNSET]
     inputs = {p.name: f"{p.name}_value" for p in derived}
     spell = ParameterPrinter(Value("", "", 0, {}, (), Stage.CARD), inputs)
     probed = [node for node in model.probes.values() if node in model.terminals]

@@ -115,13 +115,15 @@ def _function(
         *show.lines(body, 2),
         *([] if is_direct else [f"        {name} = {names[returned]};"]),
     ]
-    is_one = is_direct and not unset and len(body) == 1 and not body[0].guards
+    opened = f"    begin {steps[0].lstrip()}"
+    is_one = len(body) == 1 and "//" not in opened and len(opened) <= WIDTH
     return [
         *comment(routine.function.summary, 1),
         f"    analog function real {name};",
         *wrap(" ".join(f"{kind} {', '.join(listed)};" for kind, listed in ports if listed), 2),
         *_declared("real", (*inputs, *(n for n in names.values() if n != name)), 2),
-        *([*steps, "    endfunction"] if is_one else ["    begin", *steps, "    end endfunction"]),
+        *([opened, *steps[1:]] if is_one else ["    begin", *steps]),
+        "    end endfunction",
     ]
 
 
