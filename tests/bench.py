@@ -11,7 +11,9 @@ from dgcompact.spice.ngspice import simulate
 EXACT = ".options reltol=1e-12 abstol=1e-40 vntol=1e-15"
 
 
-def in_ngspice(device, vg, vd, vs=0.0, vg2=None, *, temp=300.0, outputs=(), excite=None):
+def in_ngspice(
+    device, vg, vd, vs=0.0, vg2=None, *, temp=300.0, outputs=(), excite=None, options=EXACT
+):
     """One instance for each bias. Gives `currents` [terminal, ...], `id` and the `outputs`.
 
     With `excite` (a terminal's index), also `admittance`: that column of G + jC at 1 rad/s.
@@ -20,7 +22,7 @@ def in_ngspice(device, vg, vd, vs=0.0, vg2=None, *, temp=300.0, outputs=(), exci
         vg2 = vg if device.module == "dgasym" else 0.0
     voltages = np.broadcast_arrays(*(np.asarray(v, float) for v in (vd, vg, vs, vg2)))
     shape, points = voltages[0].shape, range(voltages[0].size)
-    lines = ["bench", model_line("card", device), f".temp {float(temp) - 273.15!r}", EXACT]
+    lines = ["bench", model_line("card", device), f".temp {float(temp) - 273.15!r}", options]
     for k in points:
         lines.append(instance_line(str(k), [f"t{t}_{k}" for t in range(4)], "card", device))
         for t, values in enumerate(voltages):

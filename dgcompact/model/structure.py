@@ -93,10 +93,12 @@ def _gate_stack(m: Scope, gates: tuple[Gate, ...]) -> None:
         m.parameter(f"m{tag}", mass, "", f"Tunnelling mass in the {name}", low=5e-3, high=5)
     _transition_layer(m)
     oxide, metal = {"low": _THINNEST_OXIDE, "high": 1e-6}, {"low": 2, "high": 8}
-    tox = m.parameter("tox", _stack_or(m, 1e-9), "m", "Oxide thickness", **oxide)
+    tox = m.parameter("tox", _stack_or(m, 1e-9, _THINNEST_OXIDE), "m", "Oxide thickness", **oxide)
     phig = m.parameter("phig", 4.61, "eV", "Gate work function", **metal)
     if len(gates) == 2:
-        m.parameter("tox2", _stack_or(m, tox), "m", "Oxide thickness under gate 2", **oxide)
+        m.parameter(
+            "tox2", _stack_or(m, tox, _THINNEST_OXIDE), "m", "Oxide thickness under gate 2", **oxide
+        )
         m.parameter("phig2", _well_or(m, phig), "eV", "Work function of gate 2", **metal)
 
 
@@ -125,10 +127,11 @@ def _transition_layer(m: Scope) -> None:
     m.parameter("epsrmix", harmonic_mean, "", "Its mean relative permittivity", low=0.9, high=301)
 
 
-def _stack_or(m: Scope, plain: Expr) -> Expr:
-    """The layers' equivalent oxide thickness, if the card has layers."""
+def _stack_or(m: Scope, plain: Expr, least: float = 0) -> Expr:
+    """The layers' equivalent oxide thickness, if there are any. A default must stay in range."""
     p = m.card
     equivalent = p.epsrox * (p.til / p.epsril + p.thk / p.epsrhk + p.tmix / p.epsrmix)
+    equivalent = sp.Max(equivalent, least) if least else equivalent
     return sp.Piecewise((equivalent, p.til + p.thk > 0), (plain, True))
 
 
@@ -140,13 +143,13 @@ def materials(m: Scope, film: Film, gates: tuple[Gate, ...]) -> Film:
     m.refuse((p.tmix > 0) & (p.til + p.thk <= 0), "tmix lies between til and thk: give them too")
     with m.when(p.til + p.thk > 0):
         m.refuse(
+            t_ox * constants.EPSR_SIO2 / p.epsrox < _THINNEST_OXIDE,
+            "til and thk give an EOT under 0.1 nm, which is not physical: lengths are in metres",
+        )
+        m.refuse(
             (p.tox - t_ox) ** 2 > (EOT_TOLERANCE * t_ox) ** 2,
             "tox contradicts the gate stack, whose EOT is epsrox*(til/epsril + thk/epsrhk"
             " + tmix/epsrmix): leave tox out",
-        )
-        m.refuse(
-            t_ox * constants.EPSR_SIO2 / p.epsrox < _THINNEST_OXIDE,
-            "til and thk give an EOT under 0.1 nm, which is not physical: lengths are in metres",
         )
     m.warn(
         (given(p.nfin) > given(p.w)) & (p.hfin <= 0),

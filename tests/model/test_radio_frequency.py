@@ -116,7 +116,9 @@ def test_numpy_solves_the_inner_nodes_as_ngspice_does(module, sign):
     device = short(module, sign, m=2, igmod=1, **OPTIONS | {"rgext": 1e6, "rsw": 2e-3})
     vg, vd = sign * np.array([0.1, 0.5, 1.5]), sign * np.array([[-1], [0.05], [1]])
     vg2 = 0.3 if module == "dgasym" else None
-    found, expected = evaluate(device, vg, vd, 0.1, vg2), in_ngspice(device, vg, vd, 0.1, vg2)
+    found = evaluate(device, vg, vd, 0.1, vg2)
+    # A resistor's current is a difference of voltages, whose rounding Newton's method cannot pass.
+    expected = in_ngspice(device, vg, vd, 0.1, vg2, options=".options reltol=1e-9 abstol=1e-17")
     assert found.currents == pytest.approx(expected.currents, rel=1e-6, abs=1e-16)
     above, below = (evaluate(device, vg + step, vd, 0.1, vg2) for step in (1e-5, -1e-5))
     for slopes, name in ((found.conductances, "currents"), (found.capacitances, "charges")):
