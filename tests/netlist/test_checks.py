@@ -124,7 +124,9 @@ def test_the_shipped_netlists_have_no_fault():
 )
 def test_ngspice_does_take_a_faulty_line_for_another(write, old, new, taken_for):
     assert found(write, SOUND.replace(old, new))
-    assert current(SOUND.replace(old, new)) == current(SOUND.replace(old, taken_for))
+    # A `.param` and a card round the same digits differently.
+    taken = pytest.approx(current(SOUND.replace(old, taken_for)), rel=1e-12, abs=0)
+    assert current(SOUND.replace(old, new)) == taken
 
 
 @pytest.mark.parametrize("inner", ["", "m=1"])
